@@ -1,0 +1,1 @@
+"""Anisotropic curve shortening flow on FEniCSx."""
