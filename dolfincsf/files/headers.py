@@ -1,0 +1,144 @@
+"""The lines above a table's data: titles, column names and units, but never a broken row."""
+
+import re
+
+from dolfincsf.files.layout import BLANKS, DELIMITERS, Layout, filled_width, is_comment, split
+from dolfincsf.files.numerals import is_missing, value
+from dolfincsf.files.text import remark
+
+_AXES = {
+    "x": r"x(?:coord\w*|pos\w*|val\w*)?|lon|long|lng|longitude|east|easting|points 0",
+    "y": r"y(?:coord\w*|pos\w*|val\w*)?|lat|latitude|north|northing|points 1",
+    "z": r"z(?:coord\w*|pos\w*|val\w*)?|alt|altitude|elev|elevation|points 2",
+}
+_UNIT = (
+    r"[kcdmµμun]?m|(?:kilo|centi|milli|micro|nano)?met(?:er|re)s?|microns?|in|inch(?:es)?|ft|feet"
+    r"|px|pixels?|deg|degrees?(?:_\w+)?|°|rad|m?s|a\.?u\.?|units?"
+)
+_BRACKETS = r"[(\[]([^()\[\]]*)[)\]]"
+
+
+def words(name: str) -> list[str]:
+    """The words of a column's name without its unit: 'PosX (mm)' gives pos and x."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(_BRACKETS, " ", name))
+    return re.findall(r"[^\W\d_]+|\d+", name.lower())
+
+
+def named(names: list[str], axis: str) -> list[int]:
+    """The columns named for an axis. A plain 'x' wins over the likes of 'x_error'."""
+    pattern = re.compile(_AXES[axis])
+    spelt = [[w for w in words(name) if not re.fullmatch(_UNIT, w)] for name in names]
+    exact = [i for i, name in enumerate(spelt) if pattern.fullmatch(" ".join(name))]
+    return exact or [i for i, name in enumerate(spelt) if any(map(pattern.fullmatch, name))]
+
+
+def read_header(
+    above: list[tuple[int, str]], layout: Layout, rows: int, name: str
+) -> tuple[int, list[str]]:
+    """The line number and names of the header among the numbered lines above the data, or 0, []."""
+    above = [(n, line) for n, line in above if not re.fullmatch(r"[\s,;|:+]*[-=]{3}[-=\W]*", line)]
+    for i in reversed(range(len(above))):
+        number, line = above[i]
+        if names := _axis_names(line, layout):
+            units = [" ".join(re.findall(_BRACKETS, cell)) or _unit_in(cell) for cell in names]
+            for below, text in above[i + 1 :]:
+                if _is_units(text, layout):
+                    units = [cell.strip("()[]") for cell in split(text, layout.delimiter)]
+                elif not is_comment(text):
+                    raise _broken(below, text, name)
+            _compare_units(names, units, f"{name}, line {number}")
+            return number, names
+
+    titles = [(number, line) for number, line in above if not is_comment(line)]
+    for number, line in titles:
+        if _may_be_data(line, layout) and line.strip(" \t,;") != str(rows):
+            raise _broken(number, line, name)
+    for number, line in reversed(titles):
+        cells = split(line, layout.delimiter)
+        fits = layout.numeric[-1] < filled_width(cells) and not _is_units(line, layout)
+        # Between blanks, a title of two words looks just like two names.
+        if fits and (layout.delimiter != BLANKS or words(line)[:1] in (["r"], ["theta"])):
+            return number, cells
+    for number, line in above[-3:]:
+        x, y = (named(words(line), axis) for axis in "xy")
+        if x and y and y[0] < x[0]:
+            raise ValueError(
+                f"{name}, line {number}: {line.strip()[:60]!r} puts y before x but does not match "
+                "the columns; write a plain header, such as 'y x', above the data"
+            )
+    return 0, []
+
+
+def _axis_names(line: str, layout: Layout) -> list[str]:
+    """The names in a line that is a header with x and y in it; otherwise none."""
+    bare = re.sub(r"^\s*(?:[#%!]+|//)\s*", "", line)
+    unlabelled = re.sub(r"^[\w ]+[:=]\s", "", bare)
+    # Between blanks a unit must stay with its name, as in 'X (mm)  Y (mm)'.
+    readings = [
+        split(re.sub(r" +(?=[(\[])", "", text), delimiter)
+        for text in (unlabelled, bare, line)
+        for delimiter in (layout.delimiter, *DELIMITERS)
+    ]
+    headers = [
+        names
+        for names in readings
+        if set(named(names, "x")) - set(named(names, "y"))
+        and set(named(names, "y")) - set(named(names, "x"))
+    ]
+    for names in headers:
+        if filled_width(names) == layout.width:
+            return names
+    if not is_comment(line) and readings[0] in headers:
+        names = readings[0]
+        if layout.delimiter != BLANKS or all(
+            len(words(name)) == 1 == len(words(name)[0]) for name in names
+        ):
+            return names
+    return []
+
+
+def _unit_in(name: str) -> str:
+    return "".join(word for word in words(name)[-1:] if re.fullmatch(_UNIT, word))
+
+
+def _is_units(line: str, layout: Layout) -> bool:
+    cells = [cell for cell in split(line, layout.delimiter) if cell]
+    units = [re.fullmatch(rf"{_UNIT}|[(\[]\D*[)\]]", cell, re.IGNORECASE) for cell in cells]
+    return sum(map(bool, units)) >= 2 and all(value(cell) is None for cell in cells)
+
+
+def _compare_units(names: list[str], units: list[str], where: str) -> None:
+    x, y = named(names, "x")[0], named(names, "y")[0]
+    if max(x, y) < len(units) and units[x] and units[y] and units[x].lower() != units[y].lower():
+        remark(f"{where}: x is in {units[x]} and y in {units[y]}, and neither is converted")
+
+
+def _may_be_data(line: str, layout: Layout) -> bool:
+    """Whether a line could be a damaged point rather than a title."""
+    cells = split(line, layout.delimiter)
+    if all(is_missing(cell) or cell in ("", "-") for cell in cells):
+        return True
+    if not re.search(r"(?<![\w.])[^\W\d_]", line):
+        is_date = re.match(r'\s*"?\d{1,4}([-/.])\d\d?\1\d{2,4}\b', line)
+        return not is_date and cells != ["", "0", "1"] and bool(re.search(r"\d", line))
+    full = filled_width(cells) == layout.width
+    for column in layout.numeric:
+        if column >= len(cells) or not (full or column == 0):
+            break
+        token = cells[column].partition(" ")[0]
+        if (number := value(token)) is None:
+            continue
+        # The number in a title such as 'NACA 2412' is whole, and nowhere near the column's.
+        known = [v for row in layout.sample if (v := value(row[column])) is not None] or [number]
+        low, high = min(known), max(known)
+        near = 2 * low - high <= number <= 2 * high - low and not re.fullmatch(r"0\d+", token)
+        if near or not token.isdigit():
+            return True
+    return False
+
+
+def _broken(number: int, line: str, name: str) -> ValueError:
+    return ValueError(
+        f"{name}, line {number}: {line.strip()[:60]!r} may be a broken row of data; "
+        "correct it, or put # in front if it is not a point"
+    )
