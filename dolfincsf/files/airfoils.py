@@ -23,7 +23,8 @@ def join_sides(points: Floats, lines: Integers, name: str) -> Floats | None:
             if outside > 1 or blank_follows or same_nose:
                 return np.concatenate([rest[:second], rest[second:][::-1]])
         apart = outside > 1 or (blank_follows and len(rest) >= 10)
-        if (second and apart) or (outside > 1 and len(rest) in (counts[0], counts.sum())):
+        adds_up = len(rest) in (counts[0], counts.sum())
+        if (second and apart) or (outside > 1 and adds_up) or (outside > 3 and blank_follows):
             sides = f"sides of {second} and {len(rest) - second}" if second else len(rest)
             raise ValueError(
                 f"{name}, line {lines[0]}: {counts[0]:g} and {counts[1]:g} look like the counts of "

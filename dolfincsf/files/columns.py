@@ -1,5 +1,6 @@
 """Which columns of a table are x and y, and what the others say."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,9 @@ from dolfincsf.files.text import remark
 
 _POLAR = {"r", "rho", "radius", "theta", "phi", "angle", "θ", "φ", "ρ"}
 _COUNTERS = {"index", "idx", "id", "no", "nr"}
+_TOTALS = re.compile(
+    r"(?:(?:grand |sub)?totals?|summe|sum|gesamt|mean|average|median|centroid):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ def coordinates(table: Table) -> tuple[Floats, list[int]]:
         )
     else:
         used = _by_position(table)
+    _check_no_totals(table)
     values = table.numbers(used)
     if len(used) == 3 and (row := off_plane(values[:, :2], values[:, 2])) is not None:
         raise ValueError(
@@ -51,6 +56,17 @@ def coordinates(table: Table) -> tuple[Floats, list[int]]:
             "column, remove it or give the table a header such as 'x,y,other'"
         )
     return values[:, :2], used
+
+
+def _check_no_totals(table: Table) -> None:
+    """Refuse a spreadsheet's summary row, whose numbers would pass for a point."""
+    for column in table.columns:
+        for line, cell in zip(table.lines[-10:], column[-10:], strict=True):
+            if _TOTALS.fullmatch(cell) and cell != column[0]:
+                raise ValueError(
+                    f"{table.name}, line {line}: {cell!r} marks a summary, not a point; "
+                    "remove the row, or its label if it is a point"
+                )
 
 
 def _by_position(table: Table) -> list[int]:

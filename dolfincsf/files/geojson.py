@@ -21,12 +21,14 @@ _MEMBERS = {
 
 
 def read_geojson(text: str, name: str, closed: bool) -> list[Outline]:
+    if not text.strip():
+        raise ValueError(f"{name} holds no points")
     check_count(text.count("["), "positions", name)
     try:
         # An integer too large for a float then becomes inf, and is refused with the other ones.
         shapes = list(_shapes(json.loads(text, parse_int=float), "", name))
     except json.JSONDecodeError as error:
-        cut = "" if text.rstrip().endswith("}") else "; the file seems to be cut short"
+        cut = "; the file seems to be cut short" if text.count("{") > text.count("}") else ""
         raise ValueError(
             f"{name}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}){cut}"
         ) from None

@@ -44,6 +44,8 @@ def read_header(
             for below, text in above[i + 1 :]:
                 if _is_units(text, layout):
                     units = [cell.strip("()[]") for cell in split(text, layout.delimiter)]
+                elif set(split(text, layout.delimiter)) == {"-"}:
+                    remark(f"{name}, line {below}: the dashes are read as units, not as a point")
                 elif not is_comment(text):
                     raise _broken(below, text, name)
             _compare_units(names, units, f"{name}, line {number}")

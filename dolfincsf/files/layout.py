@@ -68,6 +68,8 @@ def sniff(lines: list[str], delimiters: tuple[str, ...]) -> Layout | None:
         numeric = votes.most_common(1)[0][0]
         alike = [row for row, shape in zip(rows, shapes, strict=True) if shape == numeric]
         width = Counter(map(filled_width, alike)).most_common(1)[0][0]
+        if delimiter == BLANKS:  # an empty cell between tabs must not pass for a shorter row
+            shapes = [shape for row, shape in zip(rows, shapes, strict=True) if len(row) == width]
         # Count the rows that agree on the first two columns only, as later ones may have gaps.
         # Then prefer fewer cells of text: '1,5 2,5' is not 1, '5 2' and 5.
         agree = sum(set(numeric[:2]) <= set(shape) for shape in shapes)

@@ -1,6 +1,7 @@
 """Numbers as tables spell them: decimal commas, grouped thousands, Fortran's exponents."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -50,6 +51,12 @@ def parse_columns(columns: list[list[str]], lines: Integers, delimiter: str, nam
         return f"{name}, line {lines[i // len(columns)]}: {shown}"
 
     text = "\n".join(cells)
+    if delimiter != ";" and not text.encode().translate(None, b"0123456789.+-eE\n"):
+        with suppress(ValueError):  # a shortcut only: the patterns below find what is wrong
+            values = np.array(cells, dtype=float)
+            if np.isfinite(values).all():
+                return values.reshape(-1, len(columns))
+
     marks = [mark for mark, misfit in _MISFITS.items() if not misfit.search(text)]
     if not marks:
         # The culprit is the first cell that breaks the convention of most.
@@ -73,8 +80,7 @@ def parse_columns(columns: list[list[str]], lines: Integers, delimiter: str, nam
         i = text.count("\n", 0, text.index("."))
         remark(f"{cite(i)} is read with a decimal point, not a thousands separator")
 
-    plain = text.translate(_TO_PYTHON[marks[0]])
-    values = np.array(cells if plain == text else plain.split("\n"), dtype=float)
+    values = np.array(text.translate(_TO_PYTHON[marks[0]]).split("\n"), dtype=float)
     if not np.isfinite(values).all():
         raise ValueError(f"{cite(int(np.argmin(np.isfinite(values))))} is too large for a float")
     return values.reshape(-1, len(columns))

@@ -23,7 +23,7 @@ def divide(
     run on across them. Comments and other columns do so only if the points plainly do not.
     """
     others = [i for i in range(len(table.columns)) if i not in used]
-    if outlines := _by_id(table, points, others):
+    if outlines := _by_id(table, points, others, set(blanks)):
         return outlines
 
     starts, remarks = _inner(blanks, points), []
@@ -35,6 +35,9 @@ def divide(
         finer = _inner([*starts, *hint], points)
         if len(finer) > len(starts) and _all_apart(points, finer, closed):
             starts, remarks = finer, []
+        elif len(finer) > len(starts) and _may_be_apart(points, finer, closed):
+            line = table.lines[np.setdiff1d(finer, starts)[0]]
+            remarks.append(f"a comment or a new label at line {line} is not taken to start a curve")
     if starts.size and closed:
         sizes, gaps, jumps, longest = _measure(points, starts, closed)
         doubtful = np.flatnonzero((sizes < 3) | ((gaps > 3 * longest) & (gaps > 1.5 * jumps)))
@@ -49,7 +52,7 @@ def divide(
     ]
 
 
-def _by_id(table: Table, points: Floats, others: list[int]) -> list[Outline]:
+def _by_id(table: Table, points: Floats, others: list[int], blanks: set[int]) -> list[Outline]:
     """The curves that id columns tell apart, in order of appearance; none if there is just one."""
     ids = [
         i
@@ -66,7 +69,12 @@ def _by_id(table: Table, points: Floats, others: list[int]) -> list[Outline]:
             )
         groups.setdefault(key, []).append(row)
     label = ", ".join(table.names[i] for i in ids)
-    return [Outline(points[rows], f"{label} {', '.join(key)}") for key, rows in groups.items()]
+    outlines = []
+    for key, rows in groups.items():
+        broken = rows[-1] - rows[0] >= len(rows) or not blanks.isdisjoint(rows[1:])
+        remarks = ("its rows are not all adjacent, and are joined in order",) if broken else ()
+        outlines.append(Outline(points[rows], f"{label} {', '.join(key)}", remarks))
+    return outlines
 
 
 def _changes(column: list[str]) -> list[int]:
@@ -105,15 +113,20 @@ def _measure(
 def _runs_on(points: Floats, starts: Integers, closed: bool) -> bool:
     """Whether each piece ends an ordinary edge from the next, and is no curve by itself."""
     sizes, gaps, jumps, longest = _measure(points, starts, closed)
-    could_be_curve = sizes >= (3 if closed else 2)
+    could_be_curve = sizes >= 3
     if not could_be_curve.any():
-        return True
+        return closed or bool(sizes.min() == 1)  # pairs of points may be open segments
     steps = distance(points[starts - 1], points[starts])
     if steps.max() > 2 * longest.max():
         return False
     # The last edge of a closed curve may be a long chord, so the jumps are measured without it.
     jumps = _measure(points, starts, False)[2]
     return bool(could_be_curve.sum() == 1 or (gaps > 1.5 * jumps)[could_be_curve].all())
+
+
+def _may_be_apart(points: Floats, starts: Integers, closed: bool) -> bool:
+    sizes = np.diff([0, *starts, len(points)])
+    return bool(sizes.min() >= (3 if closed else 2)) and not _runs_on(points, starts, closed)
 
 
 def _all_apart(points: Floats, starts: Integers, closed: bool) -> bool:
