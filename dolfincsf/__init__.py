@@ -1,1 +1,53 @@
-"""Anisotropic curve shortening flow on FEniCSx."""
+"""Anisotropic curve shortening flow on FEniCSx, by the scheme of Deckelnick and Nürnberg.
+
+Names load on first use, so that reading a curve or a result starts neither MPI nor Matplotlib.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dolfincsf import anisotropies, curves, surfaces
+    from dolfincsf.files.read import read_curve
+    from dolfincsf.model.anisotropy import Anisotropy
+    from dolfincsf.numerics.solve import solve, step
+    from dolfincsf.solution import Solution, SolveError, State, Status
+
+__version__ = "0.1.0"
+__all__ = [
+    "Anisotropy",
+    "Solution",
+    "SolveError",
+    "State",
+    "Status",
+    "anisotropies",
+    "curves",
+    "read_curve",
+    "solve",
+    "step",
+    "surfaces",
+]
+
+#: The module that holds each name. The other names in __all__ are modules themselves.
+_HOMES = {
+    "Anisotropy": "model.anisotropy",
+    "Solution": "solution",
+    "SolveError": "solution",
+    "State": "solution",
+    "Status": "solution",
+    "read_curve": "files.read",
+    "solve": "numerics.solve",
+    "step": "numerics.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = importlib.import_module(f"{__name__}.{_HOMES.get(name, name)}")
+    globals()[name] = found = getattr(module, name) if name in _HOMES else module
+    return found
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,118 @@
+"""The public face of an energy: its definition, its parameters and its NumPy values."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import ufl
+from numpy.typing import ArrayLike
+
+from dolfincsf.arguments import count
+from dolfincsf.model import checks
+from dolfincsf.model.energy import Definition, derive
+from dolfincsf.model.gridded import GriddedWeight
+from dolfincsf.model.sampling import Sampler, directions
+from dolfincsf.model.symbols import Expr, P, Parameter, Z
+from dolfincsf.model.tracing import Tracer
+from dolfincsf.polygon import Array
+
+type UFLFunction = Callable[..., Any]
+
+
+class Anisotropy:
+    """The energy E = ∫ a(z) γ(z, ν) ds of a curve with outward normal ν.
+
+    Args:
+        gamma: γ(z, p) in UFL: positive, 1-homogeneous and strictly convex in p.
+        weight: a(z) > 0 in UFL, or a weight from :mod:`dolfincsf.images`. By default 1.
+        domain: A UFL function of z that is positive where the energy is defined.
+        phi_minus: Φ⁻(z, p) in UFL, the part of Φ that is concave in z and taken at the old curve.
+        parameters: Each function gets those that it names. Floats and arrays become run-time
+            constants, so a new value compiles nothing; an int is passed as it is.
+
+    The functions are called once, here.
+    """
+
+    def __init__(
+        self,
+        gamma: UFLFunction,
+        weight: UFLFunction | GriddedWeight | None = None,
+        *,
+        domain: UFLFunction | None = None,
+        phi_minus: UFLFunction | None = None,
+        **parameters: Any,
+    ) -> None:
+        trace = Tracer(parameters)
+        z, p = ufl.variable(Z), ufl.variable(P)  # so that the functions can use ufl.diff
+        inside = None if domain is None else trace("domain(z)", domain, z)
+        grid = weight if isinstance(weight, GriddedWeight) else None
+        if isinstance(weight, GriddedWeight):
+            a = weight.EXPRESSION
+            inside = weight.INSIDE if inside is None else ufl.min_value(inside, weight.INSIDE)
+        else:
+            a = ufl.as_ufl(1) if weight is None else trace("weight(z)", weight, z)
+        concave = None if phi_minus is None else trace("phi_minus(z, p)", phi_minus, z, p)
+        definition = Definition(trace("gamma(z, p)", gamma, z, p), a, inside, concave)
+        self._define(gamma, definition, trace, parameters, grid)
+
+    def _define(
+        self,
+        function: UFLFunction,
+        definition: Definition,
+        trace: Tracer,
+        parameters: Mapping[str, Any],
+        grid: GriddedWeight | None = None,
+    ) -> None:
+        trace.refuse_unused_parameters()
+        self.name: str = getattr(function, "__name__", type(function).__name__).strip("_")
+        self.parameters: Mapping[str, Any] = MappingProxyType(dict(parameters))
+        self._sampler = Sampler(derive(definition), trace.values, grid)
+
+    def __repr__(self) -> str:
+        values = (f"{name}={np.asarray(v).tolist()!r}" for name, v in self.parameters.items())
+        return f"{self.name}({', '.join(values)})"
+
+    def gamma(self, z: Expr, p: Expr) -> Expr:
+        """γ as a UFL function with this anisotropy's values, for a forcing or a new anisotropy."""
+        values = {
+            Parameter(slot, value.shape): ufl.as_tensor(value.tolist())
+            if value.shape
+            else value[()]
+            for slot, value in self._sampler.values.items()
+        }
+        # Values first: z and p may hold the parameters of another anisotropy, in the same slots.
+        fixed = ufl.replace(self._sampler.energy.gamma.expression, values)
+        return ufl.replace(fixed, {Z: z, P: p})
+
+    def values(self, theta: ArrayLike, z: ArrayLike = (0, 0)) -> Array:
+        """γ at the place z, for unit normals at the angles ``theta``."""
+        return self._sampler(self._sampler.energy.gamma, z, directions(theta))
+
+    def stiffness(self, theta: ArrayLike, z: ArrayLike = (0, 0)) -> Array:
+        """γ + d²γ/dθ², which is positive where γ is strictly convex."""
+        return self._sampler(self._sampler.energy.stiffness, z, directions(theta))
+
+    def wulff_shape(self, nodes: int = 512, z: ArrayLike = (0, 0)) -> Array:
+        """The Wulff shape's boundary γ_p(z, ν), at equal steps of the normal's angle."""
+        return self._sampler(self._sampler.energy.gamma_p, z, directions(_angles(nodes)))
+
+    def wulff_area(self, z: ArrayLike = (0, 0)) -> float:
+        """|W| = ½ ∫ γ² − γ'² dθ."""
+        theta = _angles(checks.DIRECTIONS)
+        normals, shape = directions(theta), self.wulff_shape(len(theta), z)
+        gamma, slope = (shape * normals).sum(axis=1), (shape * normals[:, ::-1]) @ (-1, 1)
+        return float(np.pi * np.mean(gamma**2 - slope**2))
+
+    def frank_diagram(self, nodes: int = 512, z: ArrayLike = (0, 0)) -> Array:
+        """The curve γ(z, p) = 1."""
+        theta = _angles(nodes)
+        return directions(theta) / self.values(theta, z)[:, None]
+
+    def check(self, points: ArrayLike = (0, 0)) -> None:
+        """Raise a ValueError unless the scheme's assumptions hold at these points."""
+        checks.check(self._sampler, np.reshape(np.asarray(points, dtype=float), (-1, 2)))
+
+
+def _angles(nodes: int) -> Array:
+    return np.linspace(0, 2 * np.pi, count("nodes", nodes, least=3), endpoint=False)

@@ -1,0 +1,85 @@
+"""Test, on samples, the assumptions under which the scheme is stable."""
+
+import numpy as np
+
+from dolfincsf.model.sampling import Sampler, directions
+from dolfincsf.polygon import Array, describe_point
+
+#: Enough to see a feature of γ that is 0.002 rad wide.
+DIRECTIONS = 4096
+#: When γ depends on the place, this many places share fewer directions.
+PLACES, DIRECTIONS_A_PLACE = 64, 240
+#: Stiffness below this share of γ is rounding.
+FLAT = 1e-12
+
+
+def check(sampler: Sampler, points: Array) -> None:
+    """Raise a ValueError that names the property that fails, and where."""
+    _check_places(sampler, points)
+    if not sampler.energy.gamma_varies:
+        _check_gamma(sampler, points[:1], DIRECTIONS)
+    elif len(points) == 1:
+        _check_gamma(sampler, points, DIRECTIONS)
+    else:
+        _check_gamma(sampler, points[:: -(-len(points) // PLACES)], DIRECTIONS_A_PLACE)
+
+
+def is_even(sampler: Sampler, points: Array) -> bool:
+    """Whether γ(z, −p) = γ(z, p), so that the choice of normal does not matter."""
+    z, p = points[:: -(-len(points) // PLACES), None], directions(np.arange(50.0))
+    gamma = sampler.energy.gamma
+    return bool(np.allclose(sampler(gamma, z, p), sampler(gamma, z, -p), rtol=1e-10, atol=0))
+
+
+def _check_places(sampler: Sampler, points: Array) -> None:
+    energy = sampler.energy
+    outside = ~(sampler(energy.domain, points) > 0)
+    if outside.any():
+        region = "the weight's picture or grid" if sampler.grid else "the energy's domain"
+        raise ValueError(f"The point {describe_point(points[outside][0])} lies outside {region}.")
+    weight = sampler(energy.weight, points)
+    bad = ~((weight > 0) & np.isfinite(weight))
+    if bad.any():
+        where = f"at z = {describe_point(points[bad][0])}"
+        if energy.definition.Phi is not None:
+            raise ValueError(
+                f"The metric must be finite and positive definite, but is not {where}: "
+                "that point lies outside its domain."
+            )
+        raise ValueError(
+            f"The weight must be positive and finite, but a = {weight[bad][0]:.6g} {where}."
+        )
+
+
+def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
+    energy = sampler.energy
+    step = 2 * np.pi / samples
+    z, p = points[:, None], directions(step * np.arange(samples))
+
+    def require(margin: Array, problem: str, shown: Array) -> None:
+        """Complain of the sample with the least margin, unless all are positive."""
+        if (margin > 0).all():
+            return
+        place, angle = np.unravel_index(np.argmin(margin), margin.shape)  # NaN comes first
+        where = f" at z = {describe_point(points[place])}" if energy.gamma_varies else ""
+        raise ValueError(
+            f"γ must be {problem.format(shown[place, angle])} in the direction "
+            f"θ = {np.degrees(angle * step):.4g}°, p = {describe_point(p[angle].round(4))}{where}."
+        )
+
+    with np.errstate(all="ignore"):
+        gamma = sampler(energy.gamma, z, p)
+        require(np.where(np.isinf(gamma), np.nan, gamma), "positive, but it is {:.6g}", gamma)
+        # Far factors too: a regularisation such as sqrt(p·p + 1e-12) shows only in small units.
+        for factor in (2.0, 2.0**-30, 2.0**30):
+            ratio = sampler(energy.gamma, z, factor * p) / (factor * gamma)
+            problem = f"1-homogeneous in p, but γ(λp)/(λγ(p)) = {{:.10g}} for λ = {factor:.3g}"
+            require(1e-9 - np.abs(ratio - 1), problem, ratio)
+        stiffness = sampler(energy.stiffness, z, p)
+        finite = np.where(np.isfinite(stiffness), 1.0, -1.0)
+        require(finite, "smooth and strictly convex, but its stiffness γ + γ'' is {}", stiffness)
+        problem = "strictly convex, but its stiffness γ + γ'' is {:.6g}"
+        require(stiffness / gamma - FLAT, problem, stiffness)
+        # Derivatives are blind to a jump or an inward kink between two samples; chords are not.
+        chord = np.roll(gamma, 1, axis=1) + np.roll(gamma, -1, axis=1) - 2 * np.cos(step) * gamma
+        require(chord / gamma + FLAT, "convex, but it has a jump or an inward kink", chord)

@@ -1,0 +1,100 @@
+"""Everything that the scheme needs, derived symbolically from γ(z, p) and a(z)."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import ufl
+
+from dolfincsf.model.formula import Formula
+from dolfincsf.model.symbols import TABLE, Expr, P, Z
+from dolfincsf.model.tracing import depends_on, fingerprint
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """The user's functions, as expressions in Z and P."""
+
+    gamma: Expr
+    weight: Expr
+    domain: Expr | None = None  # positive where the energy is defined
+    Phi_minus: Expr | None = None
+    Phi: Expr | None = None  # a cheaper way to write the same Φ, as metrics have
+    embedding: Expr | None = None  # F(z) in ℝ³, for pictures
+
+
+class Energy:
+    """The formulas of one definition. Parameters stay symbols, so it is shared by all values."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.gamma = Formula(definition.gamma)
+        self.weight = Formula(definition.weight)
+        self.domain = Formula(1 if definition.domain is None else definition.domain)
+        self.gamma_varies = depends_on(self.gamma.expression, Z)
+        self.weight_varies = depends_on(self.weight.expression, Z, TABLE)
+        self.varies = self.gamma_varies or self.weight_varies
+        self.tabulated = depends_on(self.weight.expression, TABLE)
+
+    @cached_property
+    def gamma_p(self) -> Formula:
+        """The Cahn–Hoffman vector."""
+        return self.gamma.diff(P)
+
+    @cached_property
+    def stiffness(self) -> Formula:
+        """γ_pp p⊥·p⊥, which is γ + γ'' for |p| = 1."""
+        return Formula(ufl.dot(self.gamma_p.diff(P).expression * ufl.perp(P), ufl.perp(P)))
+
+    @cached_property
+    def Phi(self) -> Formula:
+        """Φ(z, p) = ½ a(z)² γ(z, p⊥)²."""
+        if self.definition.Phi is not None:
+            return Formula(self.definition.Phi)
+        return Formula(self.weight.expression**2 * self.gamma(Z, ufl.perp(P)) ** 2 / 2)
+
+    @cached_property
+    def Phi_p(self) -> Formula:
+        """∂Φ/∂p."""
+        return self.Phi.diff(P)
+
+    @cached_property
+    def Phi_z(self) -> Formula:
+        """∂Φ/∂z."""
+        return self.Phi.diff(Z)
+
+    @cached_property
+    def Phi_minus_z(self) -> Formula:
+        """∂Φ⁻/∂z for the user's own concave part, if any."""
+        concave = self.definition.Phi_minus
+        return Formula(0 if concave is None else concave).diff(Z)
+
+    @cached_property
+    def H(self) -> Formula:
+        """H(z, p) = a² γ / |γ_p|² [[γ, γ_p·p], [−γ_p·p, γ]], with γ and γ_p at (z, p⊥)."""
+        a = self.weight.expression
+        gamma, gamma_p = self.gamma(Z, ufl.perp(P)), self.gamma_p(Z, ufl.perp(P))
+        skew = ufl.dot(gamma_p, P)
+        factor = a**2 * gamma / ufl.dot(gamma_p, gamma_p)
+        return Formula(factor * ufl.as_matrix([[gamma, skew], [-skew, gamma]]))
+
+    @cached_property
+    def steepness(self) -> Formula:
+        """|∇ log(aγ)| along a tangent p: one over the length on which the energy changes."""
+        slope = self.Phi_z.expression / (2 * self.Phi.expression)
+        return Formula(ufl.sqrt(ufl.dot(slope, slope)))
+
+    @cached_property
+    def embedding(self) -> Formula | None:
+        """The surface in ℝ³ whose metric this is, if known."""
+        return None if self.definition.embedding is None else Formula(self.definition.embedding)
+
+
+_derived: dict[tuple[str, ...], Energy] = {}
+
+
+def derive(definition: Definition) -> Energy:
+    """The energy of a definition; a scan's cases differ only in values, and share one."""
+    key = fingerprint(getattr(definition, field.name) for field in fields(definition))
+    if key not in _derived:
+        _derived[key] = Energy(definition)
+    return _derived[key]

@@ -1,0 +1,36 @@
+"""An energy's formulas at NumPy points, for one set of parameter values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dolfincsf.model.energy import Energy
+from dolfincsf.model.formula import Formula
+from dolfincsf.model.gridded import GriddedWeight
+from dolfincsf.model.symbols import TABLE, P, Z
+from dolfincsf.polygon import Array
+
+
+def directions(theta: ArrayLike) -> Array:
+    """Unit vectors at the given angles."""
+    return np.stack([np.cos(theta), np.sin(theta)], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """An energy together with the values of its symbols."""
+
+    energy: Energy
+    values: dict[int, Array]  # by the parameter's slot
+    grid: GriddedWeight | None
+
+    def __call__(self, formula: Formula, z: ArrayLike, p: ArrayLike = (1, 0)) -> Array:
+        """The formula at points and vectors whose last axis is (x, y); the others broadcast."""
+        z, p = np.asarray(z, dtype=float), np.asarray(p, dtype=float)
+        if z.shape[-1:] != (2,):
+            raise ValueError(f"z must be a point (x, y) or an array of them, not shape {z.shape}.")
+        values = self.values | {Z.count(): np.moveaxis(z, -1, 0), P.count(): np.moveaxis(p, -1, 0)}
+        if self.grid is not None:
+            values[TABLE.count()] = np.moveaxis(self.grid.table(z), -1, 0)
+        return formula.evaluate(values, np.broadcast_shapes(z.shape[:-1], p.shape[:-1]))

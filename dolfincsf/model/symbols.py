@@ -1,0 +1,64 @@
+"""The UFL symbols that all formulas share.
+
+They belong to no actual mesh, so one compiled form serves every number of nodes. Their counts are
+fixed because UFL orders operands by them: otherwise equal forms could differ in their signatures.
+"""
+
+from typing import Any, NoReturn
+
+import basix.ufl
+import ufl
+
+type Expr = Any  # a UFL expression
+
+INTERVAL = ufl.Mesh(basix.ufl.element("Lagrange", "interval", 1, shape=(1,)), ufl_id=10**9)
+
+
+def space(components: int, degree: int = 1) -> ufl.FunctionSpace:
+    """Vectors that are continuous and linear on each cell, or constant for degree 0."""
+    family = "Lagrange" if degree else "DG"
+    element = basix.ufl.element(family, "interval", degree, shape=(components,))
+    return ufl.FunctionSpace(INTERVAL, element)
+
+
+class Parameter(ufl.Constant):
+    """A number or array that is set at run time, and refuses to be read while tracing."""
+
+    def __init__(self, slot: int, shape: tuple[int, ...] = ()) -> None:
+        super().__init__(INTERVAL, shape, count=slot)
+
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+        raise TypeError("a real parameter is a UFL value here, not a Python number")
+
+    # UFL would answer `if delta:` with True and `delta == 0` with False, whatever the value.
+    __bool__ = evaluate = _refuse
+    __hash__ = ufl.Constant.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int | float) and other != 2:  # UFL asks that of every exponent
+            self._refuse()
+        return bool(super().__eq__(other))
+
+
+#: What a gridded weight tabulates at a point: the point, log a with two derivatives, and a
+#: number that is positive inside the grid.
+TABLE_WIDTH = 9
+
+# The unknown is the displacement U = x − xᵐ, which keeps its digits far from the origin.
+X_OLD = ufl.Coefficient(space(2), count=1)
+U = ufl.Coefficient(space(2), count=2)
+X = X_OLD + U
+TABLE_OLD = ufl.Coefficient(space(TABLE_WIDTH), count=3)
+TABLE_NEW = ufl.Coefficient(space(TABLE_WIDTH), count=4)
+
+# The arguments of formulas, to be replaced by the symbols above or by NumPy values.
+Z = ufl.Coefficient(space(2), count=5)
+P = ufl.Coefficient(space(2), count=6)
+TABLE = ufl.Coefficient(space(TABLE_WIDTH), count=7)
+
+#: The numbers that change from step to step, in one constant.
+STEP = Parameter(0, (9,))
+DT, T_OLD, T_NEW, FORCING, SPLITTING, ORIENTATION, PICARD = (STEP[i] for i in range(7))
+ORIGIN = ufl.as_vector([STEP[7], STEP[8]])
+PICARD_INDEX = 6
+FIRST_PARAMETER_SLOT = 100

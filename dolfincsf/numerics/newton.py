@@ -1,0 +1,207 @@
+"""Solve one step's nonlinear system with PETSc SNES: quickly if possible, else by all means."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from petsc4py import PETSc
+
+from dolfincsf.model.symbols import PICARD_INDEX
+from dolfincsf.numerics.assembly import COMM, Assembler
+from dolfincsf.polygon import Array
+
+_REASON = PETSc.SNES.ConvergedReason
+_REASON_NAMES = {value: name for name, value in vars(_REASON).items() if name.isupper()}
+_PREFIX = "dolfincsf_"
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """One way to iterate."""
+
+    line_search: str
+    iterations: int
+    picard: bool = False
+
+
+#: Full Newton steps, keeping the factorised Jacobian for as long as it works.
+QUICK = Strategy("basic", 12)
+#: The residual is nearly the gradient of a convex function, so look for its zero along the step.
+BISECTION = Strategy("bisection", 200)
+BACKTRACKING = Strategy("bt", 100)
+PICARD = Strategy("bisection", 60, picard=True)
+#: A kept Jacobian is renewed once it shrinks the residual by less than this factor.
+STALE = 0.02
+
+
+@dataclass(slots=True)
+class Accuracy:
+    """When to stop iterating, in Euclidean norms over all nodes."""
+
+    relative: float  # error allowed, as a share of the displacement
+    position: float  # error that the curve's coordinates cannot hold anyway
+    residual: float  # residual that is only rounding
+
+
+class Newton:
+    """Finds the displacement at which an assembler's residual vanishes."""
+
+    def __init__(
+        self,
+        assembler: Assembler,
+        pinned: bool,
+        moved: Callable[[], None] | None,
+        options: Mapping[str, object],
+    ) -> None:
+        """``moved`` is called whenever the displacement has changed, before assembly."""
+        self._assembler, self._moved, self._options = assembler, moved, options
+        self._u = PETSc.Vec().createWithArray(assembler.u.reshape(-1), bsize=2, comm=COMM)
+        self._iterate, self._f = self._u.duplicate(), self._u.duplicate()
+        self._assembled = np.empty(assembler.u.size)
+        self._assembled_vec = PETSc.Vec().createWithArray(self._assembled, bsize=2, comm=COMM)
+        self._matrix = assembler.create_matrix()
+        self._matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        last = assembler.u.size
+        self._pinned = np.array([0, 1, last - 2, last - 1], dtype=PETSc.IntType) if pinned else None
+        self._solvers: dict[Strategy, PETSc.SNES] = {}
+        self._strategy, self._accuracy = QUICK, Accuracy(0, 0, 0)
+        self._stale, self._renewed, self._previous_norm = True, False, 0.0
+        self.iterations = 0
+        self.failure = ""
+        self.unused_options = set(options)
+
+    def forget_jacobian(self) -> None:
+        """Say that the system has changed by more than a step's motion."""
+        self._stale = True
+
+    def solve(self, accuracy: Accuracy, persist: bool) -> bool:
+        """Start from the assembler's displacement, and leave the solution there.
+
+        Unless ``persist``, give up after the first line search: a shorter step is cheaper.
+        """
+        self._accuracy, self.iterations = accuracy, 0
+        if self._run(QUICK):
+            return True
+        for attempt in [(BISECTION,), (PICARD, BISECTION), (BACKTRACKING,)][: 3 if persist else 1]:
+            # Not quite zero, where a node may sit on a kink of the weight.
+            x_old = self._assembler.x_old
+            self._assembler.u[:] = 1e-7 * (x_old[[1, -1]].mean(axis=0) - x_old)
+            if self._pinned is not None:
+                self._assembler.u[[0, -1]] = 0
+            if [self._run(strategy) for strategy in attempt][-1]:
+                return True
+        return False
+
+    def _run(self, strategy: Strategy) -> bool:
+        self._strategy = strategy
+        self._assembler.step[PICARD_INDEX] = strategy.picard
+        self._stale |= strategy is not QUICK
+        snes = self._solvers.get(strategy) or self._create(strategy)
+        self._u.copy(self._iterate)
+        if self._options:
+            # PETSc reads some options only while it solves.
+            with self._options_set({}):
+                snes.solve(None, self._iterate)
+        else:
+            snes.solve(None, self._iterate)
+        self._take(self._iterate)
+        self.iterations += snes.getIterationNumber()
+        reason = snes.getConvergedReason()
+        if reason <= 0 or strategy.picard:
+            self._stale = True
+            self.failure = f"SNES ended with {_REASON_NAMES.get(reason, reason)}"
+        return bool(reason > 0)
+
+    def _create(self, strategy: Strategy) -> PETSc.SNES:
+        snes = self._solvers[strategy] = PETSc.SNES().create(COMM)
+        snes.setOptionsPrefix(_PREFIX)
+        snes.setFunction(self._residual, self._f)
+        snes.setJacobian(self._jacobian, self._matrix)
+        defaults: dict[str, object] = {
+            "snes_type": "newtonls",
+            "snes_linesearch_type": strategy.line_search,
+            "snes_max_it": strategy.iterations,
+            "snes_max_funcs": 100_000,
+            "ksp_type": "preonly",
+            "pc_type": "lu",  # H is not symmetric
+            "pc_factor_mat_ordering_type": "natural",
+        }
+        if strategy.line_search == "bisection":
+            defaults |= {"snes_linesearch_max_it": 40, "snes_linesearch_rtol": 0.1}
+        with self._options_set(defaults):
+            snes.setFromOptions()
+        if self._options.keys().isdisjoint({"snes_rtol", "snes_atol", "snes_stol"}):
+            snes.setConvergenceTest(self._test)
+        return snes
+
+    @contextlib.contextmanager
+    def _options_set(self, defaults: dict[str, object]) -> Iterator[None]:
+        """PETSc's options are global, so ours are there only while they are needed."""
+        database, options = PETSc.Options(_PREFIX), defaults | dict(self._options)
+        try:
+            for name, value in options.items():
+                database[name] = value
+            yield
+            self.unused_options -= {name for name in self._options if database.used(name)}
+        except PETSc.Error as error:
+            if not self._options:
+                raise
+            causes = [line.removeprefix("[0] ") for line in str(error).splitlines()]
+            raise ValueError(
+                f"PETSc cannot work with petsc_options = {dict(self._options)}: {causes[-1]}"
+            ) from error
+        finally:
+            for name in options:
+                del database[name]
+
+    def _take(self, iterate: PETSc.Vec) -> None:
+        iterate.copy(self._u)
+        if self._moved is not None:
+            self._moved()
+
+    def _residual(self, snes: PETSc.SNES, iterate: PETSc.Vec, f: PETSc.Vec) -> None:
+        self._take(iterate)
+        self._assembler.residual(self._assembled)
+        if self._pinned is not None:
+            self._assembled[self._pinned] = 0
+        self._assembled_vec.copy(f)
+
+    def _jacobian(self, snes: PETSc.SNES, iterate: PETSc.Vec, J: PETSc.Mat, P: PETSc.Mat) -> None:
+        self._renewed = self._stale
+        if self._stale:  # else the matrix is untouched, and PETSc keeps its factors
+            self._take(iterate)
+            self._assembler.jacobian(P)
+            if self._pinned is not None:
+                P.zeroRowsColumns(self._pinned)
+        if J != P:
+            J.assemble()
+
+    def _test(self, snes: PETSc.SNES, iteration: int, norms: tuple[float, float, float]) -> int:
+        """Judge the error in the displacement, which unlike the residual has a known scale."""
+        displacement, _, residual = norms
+        accuracy, previous, self._previous_norm = self._accuracy, self._previous_norm, residual
+        if not math.isfinite(residual):
+            return _REASON.DIVERGED_FUNCTION_NANORINF
+        if residual <= accuracy.residual:
+            return _REASON.CONVERGED_FNORM_ABS
+        if iteration == 0:
+            return _REASON.ITERATING
+        contraction = residual / previous
+        quick = self._strategy is QUICK
+        # The whole Newton update: a line search may have taken a tiny part of it.
+        error = snes.getSolutionUpdate().norm() * (min(contraction, 1) if quick else 1)
+        self._stale = not quick or contraction > STALE
+        if error <= accuracy.relative * displacement + accuracy.position:
+            return _REASON.CONVERGED_SNORM_RELATIVE
+        if quick and self._renewed and contraction > 1:
+            return _REASON.DIVERGED_DTOL
+        return _REASON.ITERATING
+
+    def close(self) -> None:
+        """Free PETSc's objects: their callbacks keep them from the garbage collector."""
+        for thing in [*self._solvers.values(), self._matrix]:
+            thing.destroy()
+        self._solvers.clear()
+        self._moved = None

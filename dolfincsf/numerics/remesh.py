@@ -1,0 +1,111 @@
+"""Give a polygon the nodes that a tolerance asks for, without changing its shape.
+
+New nodes go on the edges, so corners and thin arms stay as they are. Two nodes are merged only
+where the curve is flat enough, into one that leaves the area on either side as it was.
+"""
+
+import numpy as np
+
+from dolfincsf import polygon
+from dolfincsf.polygon import Array
+
+#: Along the curve, the wanted edge length grows by at most this share of the distance.
+GRADING = 0.25
+#: Edges may be this many times too long, or the nodes too many, before the curve is remeshed.
+TOO_LONG, TOO_MANY = 1.6, 1.5
+#: An edge is merged away if it is shorter than this share of the wanted length.
+SHORT = 0.55
+
+
+def wanted_lengths(
+    points: Array, closed: bool, sagitta: float, longest: float, steepness: Array | float
+) -> Array:
+    """For each edge, the length at which it would stray by ``sagitta`` from the smooth curve.
+
+    ``steepness`` is added to each edge's curvature, so that a varying energy is resolved too.
+    """
+    edges = polygon.edges(points, closed)
+    lengths = polygon.norms(edges)
+    # Node j lies between the rows j and j + 1 of these.
+    ends = [-1, 0] if closed else [0, -1]
+    tangents = edges / lengths[:, None]
+    tangents = np.concatenate([tangents[ends[:1]], tangents, tangents[ends[1:]]])
+    padded = np.concatenate([lengths[ends[:1]], lengths, lengths[ends[1:]]])
+    curvature = 2 * polygon.norms(tangents[1:] - tangents[:-1]) / (padded[1:] + padded[:-1])
+    bending = np.maximum(curvature[1:], curvature[:-1]) + steepness
+    wanted = np.sqrt(8 * sagitta / np.maximum(bending, 8 * sagitta / longest**2))
+    return _graded(wanted, lengths, closed)
+
+
+def _graded(wanted: Array, lengths: Array, closed: bool) -> Array:
+    """The largest lengths below ``wanted`` that change slowly along the curve."""
+    count = len(wanted)
+    if closed:
+        wanted, lengths = np.concatenate([wanted, wanted]), np.concatenate([lengths, lengths])
+    rise = GRADING * (np.cumsum(lengths) - lengths / 2)
+    forward = np.minimum.accumulate(wanted - rise) + rise
+    backward = np.minimum.accumulate((wanted + rise)[::-1])[::-1] - rise
+    return np.minimum(forward[-count:], backward[:count])
+
+
+def is_unfit(points: Array, closed: bool, wanted: Array) -> bool:
+    """Whether the nodes are far enough from those wanted to be worth changing."""
+    shares = polygon.edge_lengths(points, closed) / wanted
+    return bool(shares.max() > TOO_LONG or len(shares) > TOO_MANY * shares.sum())
+
+
+def remesh(points: Array, closed: bool, wanted: Array, sagitta: float) -> Array:
+    """Merge the edges that are much shorter than ``wanted``, and split those that are longer."""
+    for sweep in range(200):
+        merged, wanted = _merge(points, closed, wanted, sagitta, sweep)
+        if len(merged) == len(points):
+            break
+        points = merged
+    return _split(points, closed, wanted)
+
+
+def _split(points: Array, closed: bool, wanted: Array) -> Array:
+    edges = polygon.edges(points, closed)
+    pieces = np.maximum(np.ceil(polygon.norms(edges) / wanted - 0.1), 1).astype(int)
+    edge = np.repeat(np.arange(len(edges)), pieces)
+    along = (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
+    split = points[edge] + along[:, None] * edges[edge]
+    return split if closed else np.concatenate([split, points[-1:]])
+
+
+def _merge(
+    points: Array, closed: bool, wanted: Array, sagitta: float, sweep: int
+) -> tuple[Array, Array]:
+    """Replace short edges b–c, between a and d, by one node each. No two share a node's edge."""
+    count = len(points)
+    shares = polygon.edge_lengths(points, closed) / wanted
+    j = np.flatnonzero(shares < SHORT)
+    if not closed:
+        j = j[(j > 0) & (j < count - 2)]
+    a, b, c, d = (points[(j + offset) % count] - points[j] for offset in (-1, 0, 1, 2))
+    middle, chord = c / 2, d - a
+    lost = polygon.cross(b - a, c - a) + polygon.cross(c - a, chord)
+    lost -= polygon.cross(middle - a, chord)
+    span = np.maximum(polygon.norms(chord), 1e-300)
+    shift = lost / span
+    # A tip's chord is short, so that the new node would land far away.
+    safe = (np.abs(shift) <= sagitta) & (span > polygon.norms(c))
+    safe &= np.maximum(shares[j - 1], shares[(j + 1) % len(shares)]) + shares[j] / 2 < 1.1
+
+    # Of neighbouring candidates the shortest goes first; the dither decides between equals.
+    rank = np.full(count, np.inf)
+    rank[j[safe]] = shares[j[safe]] * (1 + 0.3 * ((j[safe] + sweep) % 3))
+    chosen = safe.copy()
+    for offset in (-2, -1, 1, 2):
+        chosen &= (
+            rank[j] < rank[(j + offset) % count]
+            if offset < 0
+            else rank[j] <= rank[(j + offset) % count]
+        )
+    if count - chosen.sum() < 4:
+        return points, wanted
+    j = j[chosen]
+    across = chord[chosen, ::-1] * (1, -1) / span[chosen, None]
+    moved = points.copy()
+    moved[(j + 1) % count] = points[j] + (middle[chosen] + shift[chosen, None] * across)
+    return np.delete(moved, j, axis=0), np.delete(wanted, j)

@@ -1,0 +1,48 @@
+"""Load FEniCSx, or say in one message what has to be installed."""
+
+import functools
+import importlib.util
+import os
+
+SUPPORTED = "0.11"
+ADVICE = (
+    f"dolfincsf needs DOLFINx {SUPPORTED} with PETSc, built for real double precision. On Linux "
+    "x86-64 run `pip install '.[fenics]'` in the dolfincsf checkout; elsewhere use the Docker "
+    f"image, or `conda install -c conda-forge 'fenics-dolfinx={SUPPORTED}' 'petsc=*=real*'`."
+)
+
+
+class InstallationError(ImportError):
+    """Something that dolfincsf needs is missing or of the wrong kind."""
+
+
+def require_ufl() -> None:
+    """Check, without starting MPI, that the packages which define anisotropies are there."""
+    for package in ("dolfinx", "ufl", "basix"):
+        if importlib.util.find_spec(package) is None:
+            raise InstallationError(f"The package {package} is not installed. {ADVICE}")
+
+
+def prepare_mpi() -> None:
+    """Call before importing mpi4py.MPI."""
+    # The pip MPICH crashes at start-up on hosts with RDMA devices. A cluster's own MPI is left alone.
+    if importlib.util.find_spec("dolfinx_solver") is not None:
+        os.environ.setdefault("UCX_TLS", "self,sm,tcp")
+
+
+@functools.cache
+def require_dolfinx() -> None:
+    """Import DOLFINx and check that it is a build we can use."""
+    require_ufl()
+    prepare_mpi()
+    try:
+        importlib.import_module("mpi4py.MPI")  # first, or two MPI libraries may be loaded
+        dolfinx = importlib.import_module("dolfinx")
+    except ImportError as error:
+        raise InstallationError(f"DOLFINx could not be imported ({error}). {ADVICE}") from None
+    if dolfinx.__version__.split(".")[:2] != SUPPORTED.split("."):
+        raise InstallationError(f"DOLFINx {dolfinx.__version__} is not supported. {ADVICE}")
+    if (scalar := dolfinx.default_scalar_type.__name__) != "float64":
+        raise InstallationError(f"This DOLFINx is built for {scalar} numbers. {ADVICE}")
+    if not dolfinx.has_petsc4py or importlib.util.find_spec("petsc4py") is None:
+        raise InstallationError(f"This DOLFINx comes without petsc4py. {ADVICE}")
