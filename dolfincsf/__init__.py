@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dolfincsf import anisotropies, curves, surfaces
+    from dolfincsf import anisotropies, curves, images, surfaces
     from dolfincsf.files.read import read_curve
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.numerics.solve import solve, step
@@ -22,6 +22,7 @@ __all__ = [
     "Status",
     "anisotropies",
     "curves",
+    "images",
     "read_curve",
     "solve",
     "step",

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 
 def real(name: str, value: object) -> float:
@@ -31,6 +32,13 @@ def count(name: str, value: object, least: int) -> int:
     if not number.is_integer() or number < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {number:g}.")
     return int(number)
+
+
+def pair(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    """Return two finite numbers as an array."""
+    if np.shape(value) != (2,):
+        raise ValueError(f"{name} must be a pair of numbers, not {value!r}.")
+    return np.array([real(name, coordinate) for coordinate in np.asarray(value).tolist()])
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:

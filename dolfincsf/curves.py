@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import count, positive, real
+from dolfincsf.arguments import count, pair, positive, real
 from dolfincsf.polygon import Array
 
 __all__ = ["circle", "ellipse", "figure_eight", "mikula", "segment", "square"]
@@ -19,7 +19,7 @@ def ellipse(nodes: int, a: float = 1.0, b: float = 0.5, center: ArrayLike = (0, 
     """The ellipse (a cos u, b sin u) at equal steps of u."""
     u = _angles(nodes)
     points = np.column_stack([positive("a", a) * np.cos(u), positive("b", b) * np.sin(u)])
-    return _point("center", center) + points
+    return pair("center", center) + points
 
 
 def mikula(nodes: int) -> Array:
@@ -36,7 +36,7 @@ def square(nodes: int, side: float = 2.0, center: ArrayLike = (0, 0)) -> Array:
     sides = [
         np.linspace(corners[i], corners[i + 1], (nodes + i) // 4, endpoint=False) for i in range(4)
     ]
-    return _point("center", center) + np.concatenate(sides)
+    return pair("center", center) + np.concatenate(sides)
 
 
 def figure_eight(nodes: int) -> Array:
@@ -49,7 +49,7 @@ def segment(
     nodes: int, start: ArrayLike = (0, 0), end: ArrayLike = (1, 0), bulge: float = 0.0
 ) -> Array:
     """An open curve for ``closed=False``: a line, plus a sine arc of height ``bulge`` to its left."""
-    start, end = _point("start", start), _point("end", end)
+    start, end = pair("start", start), pair("end", end)
     if (start == end).all():
         raise ValueError("A segment's start and end must differ.")
     nodes = count("nodes", nodes, least=3)
@@ -63,9 +63,3 @@ def segment(
 def _angles(nodes: int) -> Array:
     nodes = count("nodes", nodes, least=3)
     return 2 * np.pi * np.arange(nodes, dtype=float) / nodes
-
-
-def _point(name: str, value: ArrayLike) -> Array:
-    if np.shape(value) != (2,):
-        raise ValueError(f"{name} must be a pair of numbers, not {value!r}.")
-    return np.array([real(name, coordinate) for coordinate in np.asarray(value).tolist()])

@@ -1,0 +1,108 @@
+"""Weights from pictures and gridded data, for geodesic active contours.
+
+x is the column and y the row, and a pixel's centre has whole coordinates. Pass the result as the
+``weight`` of any anisotropy.
+"""
+
+import importlib.util
+import os
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dolfincsf.arguments import pair, positive
+from dolfincsf.model.gridded import GriddedWeight
+from dolfincsf.polygon import Array
+from dolfincsf.stack import InstallationError
+
+__all__ = ["edge_weight", "weight"]
+
+
+def weight(
+    values: ArrayLike, origin: ArrayLike = (0, 0), spacing: ArrayLike = 1.0
+) -> GriddedWeight:
+    """The smooth weight that is ``values[row, column]`` at origin + spacing × (column, row).
+
+    The values must be positive. ``spacing`` is one number, or one for x and one for y.
+    """
+    _require_scipy()
+    grid = _numbers(values, "The weight's grid")
+    if grid.ndim != 2 or min(grid.shape) < 4:
+        raise ValueError(f"The weight's grid must be 2-D and at least 4 × 4, not {grid.shape}.")
+    if (grid <= 0).any():
+        row, column = np.argwhere(grid <= 0)[0]
+        raise ValueError(
+            f"The weight must be positive, but is {grid[row, column]:g} in row {row}, "
+            f"column {column}. To follow a picture's edges, use edge_weight."
+        )
+    steps = pair("spacing", spacing) if np.ndim(spacing) else (spacing, spacing)
+    x, y = (
+        start + positive("spacing", step) * np.arange(count)
+        for start, step, count in zip(pair("origin", origin), steps, grid.shape[::-1], strict=True)
+    )
+    return GriddedWeight(grid, x, y)
+
+
+def edge_weight(
+    picture: ArrayLike | str | os.PathLike[str], sigma: float = 2.0, contrast: float | None = None
+) -> GriddedWeight:
+    """A weight that is 1 where a picture is flat and small on its edges: 1/(1 + (s/contrast)²).
+
+    Args:
+        picture: A file, or an array of shape (rows, columns) or (rows, columns, channels).
+        sigma: The Gaussian blur in pixels. It is also the reach of an edge's pull.
+        contrast: The slope s at which the weight is ½, as a share of the picture's steepest.
+            By default it is 0.2, or more if that is needed to slide over the picture's noise.
+    """
+    _require_scipy()
+    from scipy.ndimage import gaussian_gradient_magnitude
+
+    sigma = positive("sigma", sigma)
+    pixels = _read(picture) if isinstance(picture, str | os.PathLike) else picture
+    channels = _numbers(pixels, "The picture")
+    if channels.ndim == 2:
+        channels = channels[..., None]
+    if channels.ndim != 3 or channels.shape[2] > 4 or min(channels.shape[:2]) < 4:
+        raise ValueError(
+            "The picture must have shape (rows, columns) or (rows, columns, up to 4 channels), "
+            f"and at least 4 × 4 pixels, not shape {np.shape(pixels)}."
+        )
+    if not np.ptp(channels, axis=(0, 1)).any():
+        raise ValueError("The picture has one colour all over, so it has no edges.")
+    if channels.shape[2] in (2, 4) and (opaque := channels[..., -1].max()) > 0:
+        channels[..., :-1] *= channels[..., -1:] / opaque  # what is transparent has no edges
+    # Channel by channel: two colours of equal brightness meet in an edge too.
+    slopes = [gaussian_gradient_magnitude(each, sigma) for each in np.moveaxis(channels, -1, 0)]
+    slope = np.linalg.norm(slopes, axis=0)
+    slope /= slope.max()
+    if contrast is None:
+        contrast = float(np.clip(10 * np.median(slope), 0.2, 1))
+    return weight(1 / (1 + (slope / positive("contrast", contrast)) ** 2))
+
+
+def _numbers(values: ArrayLike, name: str) -> Array:
+    given = np.asarray(values)
+    if given.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {given.dtype}.")
+    if np.ma.is_masked(values) or not np.isfinite(given).all():
+        raise ValueError(f"{name} holds masked, NaN or infinite values. Fill them in first.")
+    return given.astype(float)
+
+
+def _read(path: str | os.PathLike[str]) -> ArrayLike:
+    from PIL import Image, ImageOps
+
+    try:
+        with Image.open(path) as opened:
+            if (frames := getattr(opened, "n_frames", 1)) > 1 and opened.format != "MPO":
+                raise ValueError(f"it has {frames} frames; save the one to use by itself")
+            upright = ImageOps.exif_transpose(opened)  # as a viewer shows it
+            is_grey = upright.mode in ("1", "L", "F") or upright.mode.startswith("I")
+            return np.array(upright if is_grey else upright.convert("RGBA"))
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise ValueError(f"{os.fspath(path)} cannot be read as a picture: {error}.") from None
+
+
+def _require_scipy() -> None:
+    if importlib.util.find_spec("scipy") is None:
+        raise InstallationError("Weights from images need SciPy: run `pip install scipy`.")
