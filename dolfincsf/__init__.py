@@ -7,11 +7,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dolfincsf import anisotropies, curves, images, surfaces
+    from dolfincsf import anisotropies, curves, images, plots, surfaces
     from dolfincsf.files.read import read_curve
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.numerics.solve import solve, step
     from dolfincsf.solution import Solution, SolveError, State, Status
+    from dolfincsf.terminal import progress
 
 __version__ = "0.1.0"
 __all__ = [
@@ -23,6 +24,8 @@ __all__ = [
     "anisotropies",
     "curves",
     "images",
+    "plots",
+    "progress",
     "read_curve",
     "solve",
     "step",
@@ -36,6 +39,7 @@ _HOMES = {
     "SolveError": "solution",
     "State": "solution",
     "Status": "solution",
+    "progress": "terminal",
     "read_curve": "files.read",
     "solve": "numerics.solve",
     "step": "numerics.solve",

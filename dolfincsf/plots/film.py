@@ -1,0 +1,48 @@
+"""The curve in motion."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from dolfincsf import polygon
+from dolfincsf.backdrop import backdrop
+from dolfincsf.plots import style
+from dolfincsf.plots.plane import draw_backdrop
+from dolfincsf.solution import Solution
+
+MOST_FRAMES = 126
+SECONDS = 5
+
+
+def animation(solution: Solution, path: str | os.PathLike[str]) -> None:
+    """Write a GIF with a frame for each saved curve; of more than 126, for an even choice."""
+    if Path(path).suffix.lower() != ".gif":
+        raise ValueError(f"An animation is a GIF, so its name must end in .gif: {path}")
+    figure = style.new_figure(5, 5)
+    figure.set_dpi(110)
+    canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
+    draw_backdrop(ax, solution, backdrop(solution))
+    ax.plot(*polygon.path(solution.curves[0], solution.closed).T, color="0.75", linewidth=0.8)
+    (line,) = ax.plot([], [], color=style.INK, linewidth=1.8, animated=True)
+    clock = ax.set_title("$t$", loc="left", fontsize="medium")
+
+    # The axes take most of the drawing time, so they are drawn once, with room for the clock.
+    clock.set_alpha(0)
+    canvas.draw()
+    still = canvas.copy_from_bbox(figure.bbox)
+    clock.set_alpha(1)
+    frames = []
+    for i in style.spread(len(solution.curves), MOST_FRAMES):
+        line.set_data(*polygon.path(solution.curves[i], solution.closed).T)
+        clock.set_text(f"t = {solution.times[i]:.5g}")
+        canvas.restore_region(still)
+        ax.draw_artist(line)
+        ax.draw_artist(clock)
+        frame = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        frames.append(frame.quantize(64, Image.Quantize.MAXCOVERAGE))
+    milliseconds = [min(1000 * SECONDS // len(frames), 400)] * (len(frames) - 1) + [1500]
+    duration = milliseconds if len(frames) > 1 else milliseconds[0]
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=duration, loop=0)

@@ -1,0 +1,71 @@
+"""The diagnostics over time."""
+
+import itertools
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dolfincsf.plots import style
+from dolfincsf.polygon import Array
+from dolfincsf.solution import Solution
+
+LABELS = {
+    "energy": "energy $E$",
+    "phi": r"$(\Phi, 1)^h$",
+    "length": "length",
+    "area": "area",
+    "ratio": "longest / shortest edge",
+    "dissipation": "dissipation",
+    "iterations": "iterations",
+    "nodes": "nodes",
+    "splitting": "splitting constant $c$",
+    "multiplier": r"multiplier $\lambda$",
+}
+#: Most runs do not use these, which then stay as they start.
+OPTIONAL = ("nodes", "splitting", "multiplier")
+BINS = 2000
+
+
+def diagnostics(solution: Solution) -> Figure:
+    """A panel for each diagnostic; for the nodes, splitting and multiplier only if they change."""
+    rows = solution.diagnostics
+    names = [name for name in LABELS if name not in OPTIONAL or np.ptp(rows[name]) > 0]
+    if not solution.closed:
+        names.remove("area")
+    columns = 3 if len(names) in (6, 9) else 4
+    lines = -(-len(names) // columns)
+    figure = style.new_figure(3.1 * columns, 2.4 * lines)
+    for place, name in enumerate(names, start=1):
+        draw_history(figure.add_subplot(lines, columns, place), solution, name)
+    return figure
+
+
+def draw_history(ax: Axes, solution: Solution, name: str) -> None:
+    """One diagnostic against time."""
+    t, values = solution.diagnostics["t"], solution.diagnostics[name]
+    if name in ("dissipation", "iterations", "multiplier") and len(t) > 1:
+        t, values = t[1:], values[1:]  # these belong to steps, and the start is none
+    ax.plot(*_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1))
+    ax.set(xlabel="$t$", ylabel=LABELS[name])
+    style.as_graph(ax)
+    if name == "dissipation" and values.min() > 0:
+        ax.set_yscale("log")
+    elif values[0] and np.ptp(values) < 1e-8 * abs(values[0]):
+        # Left alone, the axis would blow rounding errors up into a trend.
+        ax.set_ylim(*sorted(values[0] * np.array([0.95, 1.05])))
+    elif name == "ratio":
+        ax.set_ylim(bottom=1)
+
+
+def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
+    """The ends and extremes of each short span of time: the same picture, spikes included."""
+    if len(t) <= 4 * BINS:
+        return t, values
+    starts = np.searchsorted(t, np.linspace(t[0], t[-1], BINS, endpoint=False))
+    kept = []
+    for start, stop in itertools.pairwise(np.union1d(starts, [len(t)])):
+        span = values[start:stop]
+        kept += [start, start + span.argmin(), start + span.argmax(), stop - 1]
+    rows = np.unique(kept)
+    return t[rows], values[rows]

@@ -1,0 +1,56 @@
+"""A whole run on one page."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dolfincsf.backdrop import backdrop
+from dolfincsf.plots import style
+from dolfincsf.plots.history import draw_history
+from dolfincsf.plots.plane import draw_curves
+from dolfincsf.polygon import Array, cross, path, signed_area, size
+from dolfincsf.solution import Solution, Status
+
+
+def summary(solution: Solution) -> Figure:
+    """The curves, with the energy, edge ratio and area over time.
+
+    Where the energy is the same everywhere, the last curve (before the end, if it vanished) is
+    also set against the Wulff shape.
+    """
+    arrays = backdrop(solution)
+    figure = style.new_figure(11.5, 5.2)
+    cells = figure.add_gridspec(2, 3, width_ratios=(1.75, 1, 1), wspace=0.05)
+    draw_curves(figure.add_subplot(cells[:, 0]), solution, arrays)
+    energy, ratio, area, last = (figure.add_subplot(cells[i, j]) for i in (0, 1) for j in (1, 2))
+    draw_history(energy, solution, "energy")
+    draw_history(ratio, solution, "ratio")
+    draw_history(area, solution, "area" if solution.closed else "phi")
+
+    index = -2 if solution.status is Status.extinct and len(solution.curves) > 2 else -1
+    curve = solution.curves[index]
+    has_inside = solution.closed and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
+    if has_inside and "wulff" in arrays and "weight" not in arrays:
+        _compare(last, curve, solution.times[index], arrays["wulff"])
+    else:
+        draw_history(last, solution, "length")
+    style.set_title(figure, str(solution.settings.get("anisotropy", "")), solution.message)
+    return figure
+
+
+def _compare(ax: Axes, curve: Array, t: float, wulff: Array) -> None:
+    ax.fill(*_normalised(wulff).T, color=style.ACCENT, alpha=0.22, linewidth=0, label="Wulff shape")
+    ax.plot(*_normalised(curve).T, color=style.INK, linewidth=1.2, label=f"$t$ = {t:.4g}, rescaled")
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False, fontsize="small",
+        handlelength=1.2, columnspacing=1,
+    )  # fmt: skip
+
+
+def _normalised(curve: Array) -> Array:
+    """The closed path with unit area and its centroid at the origin."""
+    walk, area = path(curve - curve[0]), signed_area(curve)
+    centroid = cross(walk[:-1], walk[1:]) @ (walk[:-1] + walk[1:]) / (6 * area)
+    return (walk - centroid) / np.sqrt(abs(area))

@@ -1,0 +1,88 @@
+"""Curves in the plane, over whatever makes the energy vary there."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from dolfincsf.backdrop import backdrop, view
+from dolfincsf.plots import style
+from dolfincsf.polygon import Array, path
+from dolfincsf.solution import Solution
+
+
+def curves(solution: Solution, ax: Axes | None = None) -> Figure:
+    """The saved curves, coloured by time; of more than 41, an even choice.
+
+    Behind them are a graph's contour lines, a weight in grey (dark where it is small) and the
+    domain's edge. A cross marks where the curve vanished, and dots mark pinned ends.
+    """
+    if ax is None:
+        ax = style.new_figure(6, 5).add_subplot()
+    draw_curves(ax, solution, backdrop(solution))
+    return style.figure_of(ax)
+
+
+def draw_curves(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> None:
+    """As :func:`curves`, for a backdrop that is at hand."""
+    draw_backdrop(ax, solution, arrays)
+    shown = style.spread(len(solution.curves), style.MOST_CURVES)
+    colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
+    lines = [path(solution.curves[i], solution.closed) for i in shown]
+    width = 1.5 if len(shown) <= 15 else 0.9
+    ax.add_collection(
+        LineCollection(lines, colors=colours, linewidths=width, joinstyle="round", zorder=2),
+        autolim=False,
+    )
+    if (point := solution.extinction_point) is not None:
+        ax.plot(*point, "x", color=style.ACCENT, markersize=5)
+    style.add_time_bar(ax, solution.times, len(shown))
+
+
+def draw_backdrop(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> None:
+    """Everything that stays still, in axes that hold all the saved curves."""
+    if "weight" in arrays:
+        _draw_weight(ax, arrays)
+    if is_graph(arrays):
+        x, y, height = arrays["surface_x"], arrays["surface_y"], arrays["surface"][..., 2]
+        if (lowest := np.nanmin(height)) < (highest := np.nanmax(height)):
+            levels = lowest + (highest - lowest) * (np.arange(10) + 0.1) / 10
+            ax.contour(x, y, height, levels, colors="0.7", linewidths=0.5, linestyles="-", zorder=1)
+    if "domain" in arrays:
+        x, y, inside = arrays["domain_x"], arrays["domain_y"], arrays["domain"]
+        ax.contour(x, y, np.nan_to_num(inside, nan=-1), [0], colors="0.2", linewidths=0.8, zorder=1)
+    if not solution.closed:
+        ax.plot(*solution.curves[0][[0, -1]].T, "o", color="0.15", markersize=4, zorder=3)
+    is_bare = arrays.keys() <= {"wulff"}
+    low, high = view(solution.curves, 0.05) if is_bare else view(solution.curves)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="$x$", ylabel="$y$")
+    ax.set_aspect("equal")
+    ax.locator_params(nbins=6)
+    ax.ticklabel_format(scilimits=(-3, 5))
+    if "y_down" in arrays:
+        ax.invert_yaxis()
+
+
+def is_graph(arrays: Mapping[str, Array]) -> bool:
+    """Whether there is a surface, and it is a height over the plane."""
+    if "surface" not in arrays:
+        return False
+    plane = np.stack(np.meshgrid(arrays["surface_x"], arrays["surface_y"]), axis=-1)
+    under = arrays["surface"][..., :2]
+    return bool(((under == plane) | np.isnan(under)).all())
+
+
+def _draw_weight(ax: Axes, arrays: Mapping[str, Array]) -> None:
+    weight = np.ma.masked_where(~(arrays["weight"] > 0), arrays["weight"])
+    if not weight.count():
+        return
+    # Percentiles, since a weight may blow up at the domain's edge.
+    low, high = np.percentile(weight.compressed(), [0.5, 97])
+    if low < high:
+        ax.pcolormesh(
+            arrays["weight_x"], arrays["weight_y"], weight.clip(low, high), shading="nearest",
+            cmap="gray", norm=LogNorm(low * (low / high) ** 2, high), rasterized=True, zorder=0,
+        )  # fmt: skip

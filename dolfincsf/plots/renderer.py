@@ -1,0 +1,89 @@
+"""The program that :mod:`dolfincsf.plots.space` runs: FOLDER/scene.npz to FOLDER/images.npy.
+
+It prints a word after each thing that may be missing, so that a crash shows which one was.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+
+PIXELS = 1800  # more than is shown, which smooths edges faster than software multisampling
+GROUND = LinearSegmentedColormap.from_list("ground", ["#ece9e1", "#f3e2bd"])
+
+
+def main(folder: Path) -> None:
+    """Render the scene, all curves in one image or each in its own."""
+    import pyvista as pv
+
+    print("pyvista", flush=True)
+    plotter = pv.Plotter(off_screen=True, window_size=[PIXELS, PIXELS], lighting="light kit")
+    plotter.disable_anti_aliasing()
+    plotter.render_window.Render()
+    if not plotter.render_window.SupportsOpenGL():
+        sys.exit(1)
+    print("opengl", flush=True)
+
+    scene = np.load(folder / "scene.npz")
+    # OpenGL works in single precision, which map coordinates would use up.
+    low, high = np.nanmin(scene["surface"], axis=(0, 1)), np.nanmax(scene["surface"], axis=(0, 1))
+    surface, points = (
+        (scene[name] - (low + high) / 2) / np.linalg.norm(high - low)
+        for name in ("surface", "points")
+    )
+    plotter.set_background("white")
+    plotter.add_mesh(
+        _mesh(pv, surface), scalars="height", cmap=GROUND, show_scalar_bar=False,
+        smooth_shading=True, ambient=0.25, diffuse=0.75, specular=0.05,
+    )  # fmt: skip
+    plotter.camera_position = [2.3 * scene["direction"], (0, 0, 0), (0, 0, 1)]
+
+    radius, images = 0.0045 if scene["separately"] else 0.003, []
+    for line, colour in zip(np.split(points, scene["ends"][:-1]), scene["colours"], strict=True):
+        look = {"color": colour.tolist(), "smooth_shading": True, "ambient": 0.35, "diffuse": 0.7}
+        shapes = _tubes(pv, line, radius, bool(scene["closed"]))
+        actors = [plotter.add_mesh(shape, render=False, **look) for shape in shapes]
+        if scene["separately"]:
+            images.append(_screenshot(plotter))
+            plotter.remove_actor(actors, render=False)
+    np.save(folder / "images.npy", _cropped(np.array(images or [_screenshot(plotter)])))
+    plotter.close()
+
+
+def _mesh(pv: Any, surface: np.ndarray) -> Any:
+    """The grid's quadrilaterals, apart from those that reach outside the domain."""
+    points = surface.reshape(-1, 3)
+    node = np.arange(len(points)).reshape(surface.shape[:2])
+    quads = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
+    quads = quads[np.isfinite(points[quads]).all(axis=(-1, -2))]
+    mesh = pv.PolyData.from_regular_faces(np.nan_to_num(points), quads)
+    mesh["height"] = mesh.points[:, 2]
+    return mesh.clean(tolerance=1e-9)  # joins the seams of a closed surface
+
+
+def _tubes(pv: Any, line: np.ndarray, radius: float, closed: bool) -> list[Any]:
+    """A tube along the line with balls on pinned ends, or one ball for a curve that vanished."""
+    line = line[np.isfinite(line).all(axis=1)]
+    if not len(line):
+        return []
+    if np.ptp(line, axis=0).max() < radius:
+        return [pv.Sphere(2 * radius, line[0])]
+    tube = pv.lines_from_points(line).clean(tolerance=radius / 20).tube(radius=radius, n_sides=16)
+    return [tube, *(pv.Sphere(2.2 * radius, end) for end in ([] if closed else line[[0, -1]]))]
+
+
+def _screenshot(plotter: Any) -> np.ndarray:
+    plotter.reset_camera_clipping_range()
+    plotter.render()
+    return plotter.screenshot(return_img=True)
+
+
+def _cropped(images: np.ndarray) -> np.ndarray:
+    rows, columns = np.nonzero((images < 255).any(axis=(0, 3)))
+    return images[:, rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,140 @@
+"""Curves lying on their surface in ℝ³."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dolfincsf import polygon
+from dolfincsf.backdrop import backdrop
+from dolfincsf.plots import style
+from dolfincsf.plots.plane import is_graph
+from dolfincsf.polygon import Array
+from dolfincsf.solution import Solution
+from dolfincsf.stack import InstallationError
+
+MOST_CURVES, MOST_PANELS = 21, 12
+NO_PYVISTA = "A 3D picture needs PyVista. Install it with `pip install pyvista`."
+NO_OPENGL = (
+    "A 3D picture needs OpenGL, and VTK could not start it. On Debian or Ubuntu run "
+    "`apt install libegl1 libgl1 libgl1-mesa-dri`; no display is needed."
+)
+
+
+def surface(
+    solution: Solution, path: str | os.PathLike[str], *, times: ArrayLike | None = None
+) -> None:
+    """Write a picture of the saved curves on the surface, coloured by time.
+
+    With ``times``, there is a panel for each instead, with the saved curve that is nearest to it.
+
+    Raises:
+        ValueError: The energy is not the metric of a graph or a parametrised surface.
+        ImportError: PyVista or OpenGL is missing. The message says what to install.
+    """
+    arrays = backdrop(solution)
+    if "surface" not in arrays:
+        raise ValueError(
+            "This solution has no surface to draw. Only a run on a graph or a parametrised "
+            "surface from dolfincsf.surfaces has one."
+        )
+    if times is None:
+        shown = style.spread(len(solution.curves), MOST_CURVES)
+        colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
+    else:
+        shown = _nearest(solution.times, times)
+        colours = np.tile([0.8, 0.1, 0.15, 1], (len(shown), 1))
+    lines = [lift(polygon.path(solution.curves[i], solution.closed), arrays) for i in shown]
+    images = _render(
+        surface=arrays["surface"],
+        points=np.concatenate(lines),
+        ends=np.cumsum([len(line) for line in lines]),
+        colours=colours[:, :3],
+        separately=times is not None,
+        closed=solution.closed,
+        direction=_direction(arrays, lines),
+    )
+
+    columns = min(len(images), 4)
+    rows, width = -(-len(images) // columns), 6 if columns == 1 else 3
+    height = width * images.shape[1] / images.shape[2] + 0.4
+    figure = style.new_figure(width * columns + 0.9 * (times is None), height * rows)
+    for place, image in enumerate(images):
+        ax = figure.add_subplot(rows, columns, place + 1)
+        ax.imshow(image)
+        ax.set_axis_off()
+        if times is None:
+            style.add_time_bar(ax, solution.times, len(shown))
+        else:
+            ax.set_title(f"$t$ = {solution.times[shown[place]]:.4g}", fontsize="medium")
+    figure.savefig(path, dpi=200)
+
+
+def lift(line: Array, arrays: Mapping[str, Array]) -> Array:
+    """The line on the surface, by bilinear interpolation in the backdrop's grid."""
+    axes = arrays["surface_x"], arrays["surface_y"]
+    cells = np.column_stack(
+        [np.interp(line[:, i], axis, np.arange(len(axis))) for i, axis in enumerate(axes)]
+    )
+    # An edge that spans several cells would cut through the surface, so it is divided.
+    pieces = np.ceil(np.abs(np.diff(cells, axis=0)).max(axis=1)).clip(min=1)
+    marks = np.concatenate([[0], np.cumsum(pieces)])
+    fine = [np.interp(np.arange(marks[-1] + 1), marks, line[:, i]) for i in (0, 1)]
+    (i, s), (j, r) = _locate(fine[0], axes[0]), _locate(fine[1], axes[1])
+    F = arrays["surface"]
+    below, above = (F[row, i] + s * (F[row, i + 1] - F[row, i]) for row in (j, j + 1))
+    return below + r * (above - below)
+
+
+def _locate(values: Array, axis: Array) -> tuple[NDArray[np.int_], Array]:
+    cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+    return cell, ((values - axis[cell]) / np.diff(axis)[cell])[:, None]
+
+
+def _nearest(saved: Array, times: ArrayLike) -> NDArray[np.int_]:
+    wanted = np.array(times, dtype=float).ravel()
+    if not 1 <= len(wanted) <= MOST_PANELS or not np.isfinite(wanted).all():
+        raise ValueError(f"times must be 1 to {MOST_PANELS} finite numbers, not {times!r}.")
+    return np.abs(saved - wanted[:, None]).argmin(axis=1)
+
+
+def _direction(arrays: Mapping[str, Array], lines: list[Array]) -> Array:
+    """Where the camera stands: in front of a landscape, or on the curves' side of a body."""
+    azimuth, elevation = np.radians([-105, 42])
+    if not is_graph(arrays):
+        grid = arrays["surface"].reshape(-1, 3)
+        low, high = np.nanmin(grid, axis=0), np.nanmax(grid, axis=0)
+        x, y, z = np.nanmean(np.concatenate(lines), axis=0) - (low + high) / 2
+        if np.hypot(x, y) > 0.02 * (high - low).max():
+            azimuth = np.arctan2(y, x) + 0.3  # from straight ahead, a meridian looks flat
+        if z < -0.1 * (high - low)[2]:
+            elevation = -elevation
+    return np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)]) * np.cos(elevation)
+
+
+def _render(**scene: Any) -> NDArray[np.uint8]:
+    """Images of the scene, from a process of their own: without OpenGL, VTK kills its process."""
+    if importlib.util.find_spec("pyvista") is None:
+        raise InstallationError(NO_PYVISTA)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        np.savez(folder / "scene.npz", **scene)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("renderer.py")), name]
+        child = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+        )
+        if child.returncode == 0:
+            return np.load(folder / "images.npy")
+    reached, complaint = child.stdout.split(), child.stderr.strip()
+    if "pyvista" not in reached:
+        raise InstallationError(f"{NO_PYVISTA} Importing it gave: {complaint.splitlines()[-1:]}")
+    if "opengl" not in reached:
+        raise InstallationError(NO_OPENGL)
+    raise RuntimeError(f"PyVista failed with exit status {child.returncode}:\n{complaint}")

@@ -1,0 +1,82 @@
+"""The progress bar, and which of several launched processes may speak."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from time import monotonic
+from typing import Any
+
+from dolfincsf.arguments import positive
+from dolfincsf.solution import State
+
+#: Slurm's comes last: an mpiexec inside a job inherits it, and sets one of the others.
+RANK_VARIABLES = (
+    "OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "PALS_RANKID",
+    "SLURM_PROCID",
+)  # fmt: skip
+REDRAW_SECONDS = 0.1
+
+
+def is_first_rank() -> bool:
+    """False in all but the first of the processes that a launcher started. Does not start MPI.
+
+    Starting MPI is collective, so if the first rank will solve, the others must call
+    ``stack.require_dolfinx()`` before they leave, or it waits for them for ever.
+    """
+    ranks = (os.environ.get(name, "") for name in RANK_VARIABLES)
+    return next((int(rank) for rank in ranks if rank.isdecimal()), 0) == 0
+
+
+@contextlib.contextmanager
+def progress(t_end: float) -> Iterator[Callable[[State], None]]:
+    """A bar with the time, the energy and the time left. It is quiet unless on a terminal.
+
+    Example::
+
+        with csf.progress(0.35) as monitor:
+            solution = csf.solve(curve, t_end=0.35, monitor=monitor)
+    """
+    t_end = positive("t_end", t_end)
+    if sys.stderr is None or not sys.stderr.isatty() or not is_first_rank():
+        yield lambda state: None
+        return
+    with contextlib.closing(_Bar(t_end)) as bar:
+        yield bar.monitor
+
+
+class _Bar:
+    """Notes every state, but draws only a few a second."""
+
+    def __init__(self, t_end: float) -> None:
+        self._t_end, self._due = t_end, -float("inf")
+        self._state: State | None = None
+        self._tqdm: Any = None
+
+    def monitor(self, state: State) -> None:
+        self._state = state
+        if monotonic() >= self._due:
+            self._draw(state)
+            self._due = monotonic() + REDRAW_SECONDS
+
+    def _draw(self, state: State) -> None:
+        from tqdm import tqdm
+
+        done = min(state.t / self._t_end, 1.0)
+        text = f"t = {state.t:<9.4g} energy = {state.diagnostics['energy']:<11.6g}"
+        if self._tqdm is None:
+            # Made at the first state, so that the time left counts neither the compiler's time
+            # nor, in a resumed run, the part that was done before.
+            self._tqdm = tqdm(
+                desc=text, total=1.0, initial=done, smoothing=0, dynamic_ncols=True,
+                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left",
+            )  # fmt: skip
+        else:
+            self._tqdm.n = done
+            self._tqdm.set_description_str(text)
+
+    def close(self) -> None:
+        if self._state is not None:
+            self._draw(self._state)
+        if self._tqdm is not None:
+            self._tqdm.close()
