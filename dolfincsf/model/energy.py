@@ -38,12 +38,12 @@ class Energy:
     @cached_property
     def gamma_p(self) -> Formula:
         """The Cahn–Hoffman vector."""
-        return self.gamma.diff(P)
+        return _homogeneous_gradient(self.gamma, degree=1)
 
     @cached_property
     def stiffness(self) -> Formula:
-        """γ_pp p⊥·p⊥, which is γ + γ'' for |p| = 1."""
-        return Formula(ufl.dot(self.gamma_p.diff(P).expression * ufl.perp(P), ufl.perp(P)))
+        """γ + d²γ/dθ²."""
+        return Formula(self.gamma.expression + self.gamma.turn().turn().expression)
 
     @cached_property
     def Phi(self) -> Formula:
@@ -55,7 +55,9 @@ class Energy:
     @cached_property
     def Phi_p(self) -> Formula:
         """∂Φ/∂p."""
-        return self.Phi.diff(P)
+        if self.definition.Phi is not None:
+            return self.Phi.diff(P)
+        return _homogeneous_gradient(self.Phi, degree=2)
 
     @cached_property
     def Phi_z(self) -> Formula:
@@ -87,6 +89,12 @@ class Energy:
     def embedding(self) -> Formula | None:
         """The surface in ℝ³ whose metric this is, if known."""
         return None if self.definition.embedding is None else Formula(self.definition.embedding)
+
+
+def _homogeneous_gradient(f: Formula, degree: int) -> Formula:
+    """f_p from one derivative instead of two: along p, it is Euler's f_p·p = degree × f."""
+    across = f.turn().expression * ufl.perp(P)
+    return Formula((degree * f.expression * P + across) / ufl.dot(P, P))
 
 
 _derived: dict[tuple[str, ...], Energy] = {}

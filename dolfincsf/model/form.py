@@ -37,11 +37,14 @@ def residual(energy: Energy, forcing: Expr | None, term: ufl.Form | None) -> ufl
     z_terms = Phi_z(x, x_rho) - Phi_minus_z(x, x_rho) + Phi_minus_z(x_old, x_rho)
     z_terms += SPLITTING * dot(x_rho, x_rho) * U
 
+    # γ(xᵐ, ν), written as H has it so that the kernel evaluates γ only once
+    gamma = energy.gamma(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
+
     form = (
         dot(H(x_old, x_old_rho) * U / DT, eta)
         + dot(Phi_p(x_old, x_rho), d_rho(eta))
         + dot(z_terms, eta)
-        - f * energy.gamma(x_old, nu) * dot(H(x_old, x_old_rho) * nu, eta)
+        - f * gamma * dot(H(x_old, x_old_rho) * nu, eta)
     ) * dx
     return form if term is None else form - term
 

@@ -38,6 +38,12 @@ class Formula:
         variable = ufl.variable(symbol)
         return Formula(ufl.diff(ufl.replace(self.expression, {symbol: variable}), variable))
 
+    def turn(self) -> "Formula":
+        """The derivative with respect to the angle of P."""
+        if not depends_on(self.expression, P):
+            return Formula(0)
+        return Formula(ufl.derivative(self.expression, P, ufl.as_vector([-P[1], P[0]])))
+
     def evaluate(self, values: Mapping[int, Array], shape: tuple[int, ...]) -> Array:
         """NumPy values, of ``shape`` followed by the expression's own shape.
 

@@ -5,11 +5,12 @@ above it has no periodic map, and costs more than the kernels do on a few hundre
 """
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from dolfinx import cpp, fem
 from mpi4py import MPI
+from numpy.typing import NDArray
 from petsc4py import PETSc
 
 from dolfincsf.model import symbols
@@ -18,6 +19,7 @@ from dolfincsf.numerics.kernels import Kernel, Kernels
 from dolfincsf.polygon import Array
 
 COMM = MPI.COMM_SELF  # a curve is too small to share; ranks are better spent on cases
+_ALL_CELLS = (fem.IntegralType.cell, 0)
 
 
 @functools.cache
@@ -54,11 +56,14 @@ class Interval:
         self.mesh = cpp.mesh.Mesh_float64(COMM, topology, geometry)
         # The multipoint map: on a closed curve, the last cell's last node is the first node.
         self._node_map = self._cell_map if periodic else vertex_map
-        self._cell_nodes = ends % self.nodes
+        self.cell_nodes = ends % self.nodes
+        self._spaces: dict[int, Any] = {}
 
     def nodal_space(self, components: int) -> Any:
         """Continuous P1 vectors; row j of their values belongs to node j."""
-        return self._space(components, 1, self._node_map, self._cell_nodes)
+        if components not in self._spaces:
+            self._spaces[components] = self._space(components, 1, self._node_map, self.cell_nodes)
+        return self._spaces[components]
 
     def cell_space(self, components: int) -> Any:
         """Vectors that are constant on each cell."""
@@ -73,65 +78,80 @@ class Interval:
 
 
 class Assembler:
-    """Kernels bound to a mesh. Write to its arrays, then assemble."""
+    """Kernels bound to a mesh. Write to its arrays, then assemble.
+
+    The values of all symbols lie in one array. DOLFINx takes them packed cell by cell, and one
+    NumPy gather from that array does so five times faster than its general routine.
+    """
 
     def __init__(
         self, kernels: Kernels, interval: Interval, values: dict[int, Array], tabulated: bool
     ) -> None:
         self._interval = interval
-        self._functions: dict[object, Any] = {}
-        self._constants = {slot: cpp.fem.Constant_float64(v) for slot, v in values.items()}
-        step = cpp.fem.Constant_float64(np.zeros(symbols.STEP.ufl_shape))
-        self._constants[symbols.STEP.count()] = step
-        self.step: Array = step.value
+        fields = [symbols.X_OLD, symbols.U] + tabulated * [symbols.TABLE_OLD, symbols.TABLE_NEW]
+        initial = {each.count(): np.zeros((interval.nodes, *each.ufl_shape)) for each in fields}
+        initial |= {symbols.STEP.count(): np.zeros(symbols.STEP.ufl_shape)} | values
+        self._values = np.concatenate([array.ravel() for array in initial.values()])
+        self._positions: dict[int, NDArray[np.intp]] = {}
+        views, start = {}, 0
+        for slot, array in initial.items():
+            self._positions[slot] = np.arange(start, start + array.size).reshape(array.shape)
+            views[slot] = self._values[start : start + array.size].reshape(array.shape)
+            start += array.size
+        self.step = views[symbols.STEP.count()]
+        self.x_old, self.u, *self.tables = (views[each.count()] for each in fields)
 
         V = interval.nodal_space(2)
-        self.x_old, self.u = self._function(symbols.X_OLD, V), self._function(symbols.U, V)
-        if tabulated:
-            tables = interval.nodal_space(symbols.TABLE_WIDTH)
-            self.table_old = self._function(symbols.TABLE_OLD, tables)
-            self.table_new = self._function(symbols.TABLE_NEW, tables)
         self._residual = self._bind(kernels.residual, [V])
         self._jacobian = self._bind(kernels.jacobian, [V, V])
         self._measurements = self._bind(kernels.measurements, [interval.cell_space(MEASURES)])
 
-    def _function(self, symbol: object, space: Any) -> Array:
-        self._functions[symbol] = function = cpp.fem.Function_float64(space)
-        return np.reshape(function.x.array, (self._interval.nodes, -1))
-
-    def _bind(self, kernel: Kernel, spaces: list[Any]) -> Any:
-        functions = [self._functions[symbol] for symbol in kernel.coefficients]
-        constants = [self._constants[symbol.count()] for symbol in kernel.constants]
-        return cpp.fem.Form_float64(
-            [kernel.address], spaces, functions, constants, {}, [], self._interval.mesh
+    def _bind(self, kernel: Kernel, spaces: list[Any]) -> "_BoundForm":
+        interval = self._interval
+        # The form wants objects of the right shapes, but never reads them.
+        functions = [
+            cpp.fem.Function_float64(interval.nodal_space(*symbol.ufl_shape))
+            for symbol in kernel.coefficients
+        ]
+        constants = [cpp.fem.Constant_float64(np.zeros(c.ufl_shape)) for c in kernel.constants]
+        form = cpp.fem.Form_float64(
+            [kernel.address], spaces, functions, constants, {}, [], interval.mesh
         )
+        by_cell = [
+            self._positions[symbol.count()][interval.cell_nodes].reshape(interval.cells, -1)
+            for symbol in kernel.coefficients
+        ]
+        shared = [self._positions[symbol.count()].ravel() for symbol in kernel.constants]
+        return _BoundForm(form, np.concatenate(shared), np.hstack(by_cell))
 
     def create_matrix(self) -> PETSc.Mat:
         """An empty Jacobian, in 2 × 2 blocks."""
-        return cpp.fem.petsc.create_matrix(self._jacobian, "baij")
+        return cpp.fem.petsc.create_matrix(self._jacobian.form, "baij")
 
     def residual(self, out: Array) -> None:
         """Assemble the residual into a flat array."""
-        _assemble_vector(out, self._residual)
+        out.fill(0)
+        cpp.fem.assemble_vector(out, *self._residual.packed(self._values))
 
     def jacobian(self, out: PETSc.Mat) -> None:
         """Assemble the Jacobian."""
-        form = self._jacobian
         out.zeroEntries()
-        cpp.fem.petsc.assemble_matrix(
-            out, form, cpp.fem.pack_constants(form), cpp.fem.pack_coefficients(form), []
-        )
+        cpp.fem.petsc.assemble_matrix(out, *self._jacobian.packed(self._values), [])
         out.assemble()
 
     def measurements(self) -> Array:
         """A row for each cell, with the integrals of ``form.measurements``."""
-        out = np.empty(self._interval.cells * MEASURES)
-        _assemble_vector(out, self._measurements)
+        out = np.zeros(self._interval.cells * MEASURES)
+        cpp.fem.assemble_vector(out, *self._measurements.packed(self._values))
         return out.reshape(-1, MEASURES)
 
 
-def _assemble_vector(out: Array, form: Any) -> None:
-    out.fill(0)
-    cpp.fem.assemble_vector(
-        out, form, cpp.fem.pack_constants(form), cpp.fem.pack_coefficients(form)
-    )
+class _BoundForm(NamedTuple):
+    """A DOLFINx form, and the positions of the values that it reads."""
+
+    form: Any
+    constants: NDArray[np.intp]
+    coefficients: NDArray[np.intp]
+
+    def packed(self, values: Array) -> tuple[Any, Array, dict[object, Array]]:
+        return self.form, values[self.constants], {_ALL_CELLS: values.take(self.coefficients)}

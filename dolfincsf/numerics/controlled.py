@@ -19,7 +19,7 @@ from dolfincsf.polygon import EPSILON, Array
 DEFAULT_TOLERANCE = 1e-3
 #: The tolerance's shares for one step's error estimate, for an edge's distance from the smooth
 #: curve, and for Newton's method. They are measured: see benchmarks/accuracy.py.
-TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.1, 0.1, 0.01
+TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.01
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
 MOST_NODES = 1_000_000
@@ -172,12 +172,13 @@ class ControlledSteps:
             return None
         if (polygon.edge_lengths(curve, closed) / wanted).sum() > MOST_NODES:
             raise StepError(f"the tolerance needs more than {MOST_NODES:,} nodes")
-        curve = remesh.remesh(curve, closed, wanted, sagitta)
-        # Cells in proportion to the edges' energies make Φ least, and let graded nodes stay put.
-        shares = self._energies(curve)
-        rho = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
-        self._use_cells(curve, rho)
-        self._velocity = np.zeros_like(curve)
+        # At first, cells in proportion to the edges' energies: they make Φ least, and let graded
+        # nodes stay put. After that ρ is kept, as it gathers in tips and eases their motion.
+        cells = np.diff(self.euler.rho) if self._dt else self._energies(curve)
+        state = np.hstack([curve, self._velocity])
+        state, cells = remesh.remesh(state, cells, closed, wanted, sagitta)
+        curve, self._velocity = state[:, :2].copy(), state[:, 2:].copy()
+        self._use_cells(curve, np.concatenate([[0], np.cumsum(cells)]) / cells.sum())
         return curve
 
     def _energies(self, curve: Array) -> Array:

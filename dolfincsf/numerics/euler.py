@@ -62,7 +62,7 @@ class BackwardEuler:
         assembler, problem = self.assembler, self.problem
         assembler.x_old[:] = x_old
         if self._grid is not None:
-            assembler.table_old[:] = self._grid.table(x_old)
+            assembler.tables[0][:] = self._grid.table(x_old)
         numbers = (dt, t, t + dt, problem.constant_forcing, 0, problem.orientation, 0)
         assembler.step[:] = (*numbers, *x_old[0].tolist())
 
@@ -191,7 +191,7 @@ class BackwardEuler:
 
     def _tabulate(self) -> None:
         assert self._grid is not None
-        self.assembler.table_new[:] = self._grid.table(self.assembler.x_old + self.assembler.u)
+        self.assembler.tables[1][:] = self._grid.table(self.assembler.x_old + self.assembler.u)
 
     def _measures(self) -> Measures:
         cells = self.assembler.measurements()

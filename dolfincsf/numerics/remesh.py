@@ -5,6 +5,7 @@ where the curve is flat enough, into one that leaves the area on either side as 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dolfincsf import polygon
 from dolfincsf.polygon import Array
@@ -54,58 +55,56 @@ def is_unfit(points: Array, closed: bool, wanted: Array) -> bool:
     return bool(shares.max() > TOO_LONG or len(shares) > TOO_MANY * shares.sum())
 
 
-def remesh(points: Array, closed: bool, wanted: Array, sagitta: float) -> Array:
-    """Merge the edges that are much shorter than ``wanted``, and split those that are longer."""
+def remesh(
+    points: Array, cells: Array, closed: bool, wanted: Array, sagitta: float
+) -> tuple[Array, Array]:
+    """Merge the edges that are much shorter than ``wanted``, and split those that are longer.
+
+    ``cells`` are the edges' widths in ρ. They are merged and split along, so that the curve keeps
+    its parametrisation. Columns of ``points`` after x and y are interpolated.
+    """
     for sweep in range(200):
-        merged, wanted = _merge(points, closed, wanted, sagitta, sweep)
-        if len(merged) == len(points):
+        j, merged = _merges(points, closed, wanted, sagitta, sweep)
+        if not len(j) or len(points) - len(j) < 4:
             break
-        points = merged
-    return _split(points, closed, wanted)
+        points, cells, following = points.copy(), cells.copy(), (j + 1) % len(points)
+        points[following] = merged
+        cells[j - 1] += cells[j] / 2
+        cells[following] += cells[j] / 2
+        points, cells, wanted = (np.delete(each, j, axis=0) for each in (points, cells, wanted))
+    return _split(points, cells, closed, wanted)
 
 
-def _split(points: Array, closed: bool, wanted: Array) -> Array:
+def _split(points: Array, cells: Array, closed: bool, wanted: Array) -> tuple[Array, Array]:
     edges = polygon.edges(points, closed)
     pieces = np.maximum(np.ceil(polygon.norms(edges) / wanted - 0.1), 1).astype(int)
     edge = np.repeat(np.arange(len(edges)), pieces)
     along = (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
     split = points[edge] + along[:, None] * edges[edge]
-    return split if closed else np.concatenate([split, points[-1:]])
+    return (split if closed else np.concatenate([split, points[-1:]])), (cells / pieces)[edge]
 
 
-def _merge(
+def _merges(
     points: Array, closed: bool, wanted: Array, sagitta: float, sweep: int
-) -> tuple[Array, Array]:
-    """Replace short edges b–c, between a and d, by one node each. No two share a node's edge."""
+) -> tuple[NDArray[np.intp], Array]:
+    """Edges b–c, between a and d, that one node can replace, and those nodes. None are adjacent."""
     count = len(points)
     shares = polygon.edge_lengths(points, closed) / wanted
     j = np.flatnonzero(shares < SHORT)
     if not closed:
         j = j[(j > 0) & (j < count - 2)]
-    a, b, c, d = (points[(j + offset) % count] - points[j] for offset in (-1, 0, 1, 2))
-    middle, chord = c / 2, d - a
-    lost = polygon.cross(b - a, c - a) + polygon.cross(c - a, chord)
-    lost -= polygon.cross(middle - a, chord)
+    a, b, c, d = (points[(j + offset) % count] for offset in (-1, 0, 1, 2))
+    middle, chord = (b + c) / 2, d - a
     span = np.maximum(polygon.norms(chord), 1e-300)
-    shift = lost / span
+    shift = (polygon.cross(b - a, c - a) + polygon.cross(c - b, chord) / 2) / span
     # A tip's chord is short, so that the new node would land far away.
-    safe = (np.abs(shift) <= sagitta) & (span > polygon.norms(c))
+    safe = (np.abs(shift) <= sagitta) & (span > polygon.norms(c - b))
     safe &= np.maximum(shares[j - 1], shares[(j + 1) % len(shares)]) + shares[j] / 2 < 1.1
 
     # Of neighbouring candidates the shortest goes first; the dither decides between equals.
     rank = np.full(count, np.inf)
     rank[j[safe]] = shares[j[safe]] * (1 + 0.3 * ((j[safe] + sweep) % 3))
-    chosen = safe.copy()
-    for offset in (-2, -1, 1, 2):
-        chosen &= (
-            rank[j] < rank[(j + offset) % count]
-            if offset < 0
-            else rank[j] <= rank[(j + offset) % count]
-        )
-    if count - chosen.sum() < 4:
-        return points, wanted
-    j = j[chosen]
-    across = chord[chosen, ::-1] * (1, -1) / span[chosen, None]
-    moved = points.copy()
-    moved[(j + 1) % count] = points[j] + (middle[chosen] + shift[chosen, None] * across)
-    return np.delete(moved, j, axis=0), np.delete(wanted, j)
+    for offset in (1, 2):
+        safe &= (rank[j] < rank[j - offset]) & (rank[j] <= rank[(j + offset) % count])
+    middle[:, :2] += (shift / span)[:, None] * chord[:, 1::-1] * (1, -1)
+    return j[safe], middle[safe]
