@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import os
+from pathlib import Path
 
 SUPPORTED = "0.11"
 ADVICE = (
@@ -18,14 +19,19 @@ class InstallationError(ImportError):
 
 def require_ufl() -> None:
     """Check, without starting MPI, that the packages which define anisotropies are there."""
-    for package in ("dolfinx", "ufl", "basix"):
-        if importlib.util.find_spec(package) is None:
+    for package in ("dolfinx", "ufl", "basix", "ffcx"):
+        spec = importlib.util.find_spec(package)
+        if spec is None or spec.origin is None:  # a folder of that name is no package
             raise InstallationError(f"The package {package} is not installed. {ADVICE}")
+        if package == "dolfinx":
+            # Another release's UFL would fail obscurely, before DOLFINx itself is imported.
+            for record in Path(spec.origin).parents[1].glob("fenics_dolfinx-*.dist-info"):
+                _require_version(record.stem.partition("-")[2])
 
 
 def prepare_mpi() -> None:
     """Call before importing mpi4py.MPI."""
-    # The pip MPICH crashes at start-up on hosts with RDMA devices. A cluster's own MPI is left alone.
+    # pip's MPICH crashes at start-up on hosts with RDMA devices. A cluster's MPI is left alone.
     if importlib.util.find_spec("dolfinx_solver") is not None:
         os.environ.setdefault("UCX_TLS", "self,sm,tcp")
 
@@ -38,11 +44,15 @@ def require_dolfinx() -> None:
     try:
         importlib.import_module("mpi4py.MPI")  # first, or two MPI libraries may be loaded
         dolfinx = importlib.import_module("dolfinx")
-    except ImportError as error:
+    except (ImportError, RuntimeError) as error:  # the latter if mpi4py finds no MPI library
         raise InstallationError(f"DOLFINx could not be imported ({error}). {ADVICE}") from None
-    if dolfinx.__version__.split(".")[:2] != SUPPORTED.split("."):
-        raise InstallationError(f"DOLFINx {dolfinx.__version__} is not supported. {ADVICE}")
+    _require_version(dolfinx.__version__)
     if (scalar := dolfinx.default_scalar_type.__name__) != "float64":
         raise InstallationError(f"This DOLFINx is built for {scalar} numbers. {ADVICE}")
     if not dolfinx.has_petsc4py or importlib.util.find_spec("petsc4py") is None:
         raise InstallationError(f"This DOLFINx comes without petsc4py. {ADVICE}")
+
+
+def _require_version(version: str) -> None:
+    if version.split(".")[:2] != SUPPORTED.split("."):
+        raise InstallationError(f"DOLFINx {version} is not supported. {ADVICE}")

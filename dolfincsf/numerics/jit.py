@@ -2,7 +2,7 @@
 
 FFCx marks a compile in progress with a file, which others poll for 10 s and which a kill leaves
 behind. Here the operating system's lock does the waiting, and a finished build is renamed into
-place, so a folder in the cache is either whole or absent.
+place, so no process sees half of one.
 """
 
 import atexit
@@ -36,13 +36,13 @@ def compile_cached(forms: list[ufl.Form]) -> tuple[list[Any], Any]:
     """The UFCx forms and their module, compiled unless a cache has them."""
     name = _build_name(forms)
     for cache in _caches():
-        if os.access(cache / name, os.R_OK | os.X_OK):
+        if _is_whole(cache / name):
             return _load(forms, cache / name)
     cache = next(filter(_is_writable, _caches()), None) or _scratch()
     with FileLock(cache / f"{name}.lock"):
-        if not (cache / name).is_dir():
+        if not _is_whole(cache / name):
             _require_compiler()
-            for leftover in cache.glob(f"{name}-*"):
+            for leftover in [cache / name, *cache.glob(f"{name}-*")]:
                 shutil.rmtree(leftover, ignore_errors=True)
             build = Path(tempfile.mkdtemp(prefix=f"{name}-", dir=cache))
             compiled = _load(forms, build)
@@ -50,6 +50,14 @@ def compile_cached(forms: list[ufl.Form]) -> tuple[list[Any], Any]:
             build.rename(cache / name)
             return compiled
     return _load(forms, cache / name)
+
+
+def _is_whole(build: Path) -> bool:
+    """Whether FFCx can load this build. Cleaners of scratch space remove files one by one."""
+    try:
+        return {".c", ".cached", ".so"} <= {file.suffix for file in build.iterdir()}
+    except OSError:
+        return False
 
 
 def _load(forms: list[ufl.Form], folder: Path) -> tuple[list[Any], Any]:
@@ -74,12 +82,12 @@ def _build_name(forms: list[ufl.Form]) -> str:
     """A hash of everything that the machine code depends on."""
     toolchain = [os.environ.get(name, "") for name in ("CC", "CFLAGS", "CPPFLAGS")]
     toolchain += [str(sysconfig.get_config_var(name)) for name in ("CC", "CFLAGS", "SOABI")]
-    if any(word in " ".join(toolchain).lower() for word in ("native", "-xhost")):
+    if any(word in " ".join(toolchain + FLAGS).lower() for word in ("native", "-xhost")):
         toolchain.append(_processor())  # the site's own flags tie the code to this CPU
     parts = [
         [form.signature() for form in forms],
         [ffcx.__version__, ufl.__version__, basix.__version__, sorted(_options().items())],
-        [platform.machine(), FLAGS, toolchain],
+        [platform.machine(), platform.libc_ver(), FLAGS, toolchain],
     ]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
