@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dolfincsf import anisotropies, curves, images, plots, surfaces
+    from dolfincsf.cases.scans import scan
     from dolfincsf.files.read import read_curve
+    from dolfincsf.files.store import load
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.numerics.solve import solve, step
     from dolfincsf.solution import Solution, SolveError, State, Status
@@ -24,9 +26,11 @@ __all__ = [
     "anisotropies",
     "curves",
     "images",
+    "load",
     "plots",
     "progress",
     "read_curve",
+    "scan",
     "solve",
     "step",
     "surfaces",
@@ -39,8 +43,10 @@ _HOMES = {
     "SolveError": "solution",
     "State": "solution",
     "Status": "solution",
+    "load": "files.store",
     "progress": "terminal",
     "read_curve": "files.read",
+    "scan": "cases.scans",
     "solve": "numerics.solve",
     "step": "numerics.solve",
 }

@@ -1,0 +1,203 @@
+"""From a case's names and numbers to the curve, the anisotropy and the functions of a run."""
+
+import functools
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dolfincsf import anisotropies, curves, images, surfaces
+from dolfincsf.arguments import count, pair, positive, suggestion
+from dolfincsf.cases import code
+from dolfincsf.cases.case import CURVES, KEYS, Case, split
+from dolfincsf.cases.inputs import Inputs
+from dolfincsf.files.read import read_curve
+from dolfincsf.model.anisotropy import Anisotropy
+from dolfincsf.polygon import Array
+
+ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
+    name: getattr(module, name)
+    for module in (anisotropies, surfaces)
+    for name in module.__all__
+    if name not in ("graph", "metric", "parametrised")  # they need a function
+}
+#: A built-in curve's points unless the case says otherwise, and the most that it may ask for.
+POINTS, MOST_POINTS = 256, 100_000_000
+
+
+class Builder:
+    """Builds cases, and keeps the last few files that it has read for the next ones."""
+
+    def __init__(self) -> None:
+        self.inputs = Inputs()
+        self._curve_file = functools.lru_cache(maxsize=8)(self._read_curve)
+        self._weight_file = functools.lru_cache(maxsize=2)(self._read_weight)
+
+    def arguments(self, case: Case) -> dict[str, Any]:
+        """The arguments of ``solve``."""
+        settings = case.settings()
+        anisotropy = self.anisotropy(case, settings["anisotropy"])
+        built = {"anisotropy": anisotropy, "curve": self._curve(case, settings, anisotropy)}
+        for key in ("forcing", "term", "stop"):
+            if isinstance(settings.get(key), dict):
+                built[key] = self._function(case, settings[key])
+        settings.pop("curve_index", None)
+        return settings | built
+
+    def anisotropy(self, case: Case, table: Mapping[str, Any]) -> Anisotropy:
+        """A built-in one, or the user's: an Anisotropy, a γ(z, p) or a function that builds one."""
+        name, parameters = _parts(table)
+        if split(name)[1]:
+            found = self._find(case, name)
+        elif name in ANISOTROPIES:
+            found = ANISOTROPIES[name]
+        else:
+            advice = suggestion(name, ANISOTROPIES)
+            if name.lower().endswith(".py"):
+                advice = f'Name the function too, as in "{name}:gamma".'
+            raise ValueError(f"The anisotropy {name!r} is unknown. {advice}")
+        if isinstance(found, Anisotropy):
+            return _call(name, lambda: found, parameters)
+        if not callable(found):
+            raise ValueError(f"{name} must be a function or an Anisotropy, not {found!r:.80}.")
+        if "weight" in parameters:
+            parameters["weight"] = self._weight(case, parameters["weight"])
+        if name not in ANISOTROPIES and _is_gamma(found, parameters):
+            return _call(name, functools.partial(Anisotropy, found), parameters)
+        built = _call(name, found, parameters)
+        if not isinstance(built, Anisotropy):
+            raise ValueError(f"{name} must take (z, p), or else return an Anisotropy.")
+        return built
+
+    def _curve(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Array:
+        name, parameters = _parts(settings["curve"])
+        if name not in CURVES:
+            _call(f"The curve file {name}", lambda: None, parameters)
+            points, remarks = self._curve_file(
+                case.path(name), settings.get("curve_index"), settings["closed"]
+            )
+            for remark in remarks:
+                warnings.warn(remark, stacklevel=1)
+            return points
+        if "curve_index" in settings:
+            raise ValueError(f"curve_index picks from a file, but {name} is a built-in curve.")
+        if name == "segment" and settings["closed"]:
+            raise ValueError("A segment is an open curve, so it needs closed = false.")
+        default = settings.get("nodes", _points_for(settings.get("tolerance")))
+        if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_POINTS:
+            raise ValueError(f"nodes must be at most {MOST_POINTS:,}, not {parameters['nodes']:,}.")
+        make = functools.partial(_wulff, anisotropy) if name == "wulff" else getattr(curves, name)
+        return np.asarray(_call(name, make, parameters))
+
+    def _read_curve(self, path: Path, index: int | None, closed: bool) -> tuple[Array, list[str]]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            points = read_curve(path, index=index, closed=closed)
+        self.inputs.require_unchanged(path)
+        return points, [str(each.message) for each in caught]
+
+    def _weight(self, case: Case, table: Mapping[str, Any]) -> Any:
+        name, parameters = _parts(table)
+        if split(name)[1] or name.lower().endswith(".py"):
+            return self._function(case, table)
+        return self._weight_file(case.path(name), _Frozen(parameters))
+
+    def _read_weight(self, path: Path, parameters: "_Frozen") -> Any:
+        if self.inputs.read(path).startswith(np.lib.format.MAGIC_PREFIX):
+            try:
+                grid = np.load(path, allow_pickle=False)
+            except (ValueError, EOFError, MemoryError) as error:
+                raise ValueError(f"{path} cannot be read as a grid of numbers: {error}") from None
+            make = functools.partial(images.weight, grid)
+        else:
+            make = functools.partial(images.edge_weight, path)
+        weight = _call(f"The weight {path.name}", make, parameters)
+        self.inputs.require_unchanged(path)
+        return weight
+
+    def _function(self, case: Case, table: Mapping[str, Any]) -> Callable[..., Any]:
+        name, parameters = _parts(table)
+        if not split(name)[1]:
+            raise ValueError(f'Name the function too, as in "{name}:function".')
+        function = self._find(case, name)
+        if not callable(function):
+            raise ValueError(f"{name} must be a function, not {function!r:.80}.")
+        if not parameters:
+            return function
+        _require_known(name, function, parameters)
+        bound = functools.partial(function, **parameters)
+        bound.__name__ = split(name)[1]  # type: ignore[attr-defined]
+        return bound
+
+    def _find(self, case: Case, name: str) -> Any:
+        file, function = split(name)
+        return code.find(case.path(file), self.inputs.read(case.path(file)), function)
+
+
+class _Frozen(dict[str, Any]):
+    """Parameters as the key of a cache."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(repr(self))
+
+
+def _points_for(tolerance: float | None) -> int:
+    """A polygon's distance from the smooth curve falls with the square of its points."""
+    from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE  # here, as it starts MPI
+
+    finer = 1 if tolerance is None else DEFAULT_TOLERANCE / max(tolerance, 1e-9)
+    return math.ceil(POINTS * math.sqrt(max(finer, 1)))
+
+
+def _wulff(
+    anisotropy: Anisotropy, nodes: int, scale: float = 1.0, center: ArrayLike = (0, 0)
+) -> Array:
+    middle = pair("center", center)
+    anisotropy.check(middle)  # or the shape has swallowtails, and the message would be of those
+    return middle + positive("scale", scale) * anisotropy.wulff_shape(nodes, middle)
+
+
+def _parts(table: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    return table["name"], {key: value for key, value in table.items() if key != "name"}
+
+
+def _required(function: Callable[..., Any]) -> list[str]:
+    return [
+        name
+        for name, each in inspect.signature(function).parameters.items()
+        if each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    ]
+
+
+def _is_gamma(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bool:
+    """Its first two arguments are left for z and p."""
+    first = _required(function)[:2]
+    return len(first) == 2 and parameters.keys().isdisjoint(first)
+
+
+def _require_known(name: str, function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
+    known = inspect.signature(function).parameters
+    if any(each.kind is each.VAR_KEYWORD for each in known.values()):
+        return
+    for key in parameters:
+        if key not in known:
+            advice = suggestion(key, known)
+            if key in KEYS:
+                advice = f"In a case file, {key} must stand above the first table."
+            raise ValueError(f"{name} has no parameter {key!r}. {advice}")
+
+
+def _call(name: str, function: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+    _require_known(name, function, parameters)
+    if missing := [key for key in _required(function) if key not in parameters]:
+        raise ValueError(f"{name} needs a value for {' and '.join(missing)}.")
+    try:
+        with code.blaming_user_code():
+            return function(**parameters)
+    except TypeError as error:  # a table or a list where a number belongs
+        raise ValueError(f"{name} cannot work with {dict(parameters)!r:.200}: {error}.") from None

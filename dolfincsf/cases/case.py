@@ -1,0 +1,206 @@
+"""A case: the arguments of ``solve`` as plain data. Here are its keys, their types and its files.
+
+Whether a value makes sense is left to the library, so that both give the same verdicts.
+"""
+
+import copy
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pydantic
+
+from dolfincsf import curves
+from dolfincsf.arguments import suggestion
+
+CURVES = (*curves.__all__, "wulff")
+#: The keys that take a name, alone or in a table with its parameters.
+NAMED = ("curve", "anisotropy", "anisotropy.weight", "forcing", "term", "stop")
+#: Gives a file another name, from the key that names it and its present one.
+type Rename = Callable[[str, str], str]
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+type _Whole = Annotated[int, pydantic.BeforeValidator(_whole)]
+
+
+class _Named(pydantic.BaseModel, extra="allow", strict=True):
+    name: str
+
+
+class _Anisotropy(_Named):
+    name: str = "isotropic"
+    weight: _Named | None = None
+
+
+def _key(expected: str, default: object = None) -> Any:
+    return pydantic.Field(default, description=expected)
+
+
+_FUNCTION = '"file.py:function"'
+
+
+class _Keys(pydantic.BaseModel, extra="forbid", strict=True, allow_inf_nan=False):
+    curve: _Named = _key("a built-in curve's name, a file, or a table with a name", ...)
+    curve_index: _Whole | None = _key("a whole number")
+    t_end: float = _key("a finite number", ...)
+    dt: float | None = _key("a finite number")
+    tolerance: float | None = _key("a finite number")
+    nodes: _Whole | None = _key("a whole number")
+    save_every: float | None = _key("a finite number")
+    save_at: list[float] | None = _key("a list of numbers")
+    forcing: float | _Named = _key(f"a finite number or {_FUNCTION}", 0.0)
+    term: _Named | None = _key(_FUNCTION)
+    closed: bool = _key("true or false", True)
+    preserve_area: bool = _key("true or false", False)
+    splitting: float | None = _key("a finite number")
+    steady: float | None = _key("a finite number")
+    stop: _Named | None = _key(_FUNCTION)
+    petsc_options: dict[str, str | int | float | bool] | None = _key("a table of options")
+    anisotropy: _Anisotropy = _key(
+        f"a built-in name or {_FUNCTION}, or a table with such a name", _Anisotropy()
+    )
+
+
+KEYS = tuple(_Keys.model_fields)
+
+
+@dataclass(frozen=True)
+class Case:
+    """The settings of one run, as given. Its files are named relative to ``folder``."""
+
+    given: Mapping[str, Any]
+    folder: Path = Path()
+
+    def changed(self, changes: Mapping[str, Any]) -> "Case":
+        """With new values for keys such as "anisotropy.delta". A name leaves its parameters."""
+        given = _with_tables(self.given)
+        for key in sorted(changes, key=lambda key: key.count(".")):
+            *parents, last = key.split(".")
+            table, value = given, changes[key]
+            for parent in parents:
+                table = table.setdefault(parent, {})
+                if not isinstance(table, dict):
+                    raise ValueError(
+                        f"{key} cannot be set: {parent} = {table!r} has no parameters."
+                    )
+            if key in NAMED and isinstance(value, str) and isinstance(table.get(last), dict):
+                value = table[last] | {"name": value}
+            table[last] = value
+            given = _with_tables(given)
+        return Case(given, self.folder)
+
+    def settings(self) -> dict[str, Any]:
+        """The checked values, with the defaults, and each name in a table."""
+        given = _with_tables(self.given)
+        try:
+            settings = _Keys.model_validate(given).model_dump(exclude_none=True)
+        except pydantic.ValidationError as error:
+            # A misspelt key is the cause of a missing one, so it comes first.
+            first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+            raise ValueError(_explain(first["type"], first["loc"], self.given)) from None
+        for key in ("forcing", "term", "stop"):
+            if isinstance(named := settings.get(key), dict) and not split(named["name"])[1]:
+                raise ValueError(_explain("", (key,), {key: named["name"]}))
+        return settings
+
+    def path(self, file: str) -> Path:
+        """Where one of its files is."""
+        return self.folder / os.path.expanduser(file)  # noqa: PTH111 (Path's raises on "~x.csv")
+
+
+def split(name: str) -> tuple[str, str]:
+    """The two parts of "file.py:function". Any other name comes back with an empty second part."""
+    file, _, function = name.rpartition(":")
+    return (file, function) if file.lower().endswith(".py") else (name, "")
+
+
+def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
+    """Settings in which each file has the name that ``rename(key, file)`` gives it."""
+    renamed = _with_tables(settings)
+    for key, table, last in _named(renamed):
+        named = table[last]
+        if not isinstance(named, dict) or not isinstance(named.get("name"), str):
+            continue
+        file, function = split(named["name"])
+        if function or key == "anisotropy.weight" or (key == "curve" and file not in CURVES):
+            named["name"] = rename(key, file) + (f":{function}" if function else "")
+    return renamed
+
+
+def changed_files(changes: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
+    """:func:`with_files` for values by dotted keys."""
+    renamed = {}
+    for key, given in changes.items():
+        value: Any = with_files(Case({}).changed({key: given}).given, rename)
+        for part in key.split("."):
+            value = value[part]
+        renamed[key] = value["name"] if isinstance(given, str) and key in NAMED else value
+    return renamed
+
+
+def plain(value: Any) -> Any:
+    """A copy of a value in the types of TOML, for a case that was written in Python."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items() if each is not None}
+    if isinstance(value, list | tuple | range):
+        return [plain(each) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, str | int | float):
+        raise ValueError(
+            f"A case holds only numbers, text, lists and tables, not {value!r}. Name a function "
+            f"or an anisotropy of your own as {_FUNCTION}."
+        )
+    return value
+
+
+def unknown_key(key: str) -> str:
+    """The message for a key that no case has."""
+    spelt = key.strip().replace("-", "_").replace(" ", "_")
+    if key == "weight":
+        return "The key 'weight' belongs in the table [anisotropy]."
+    return f"The key {key!r} is unknown. {suggestion(spelt, (*KEYS, 'scan'))}"
+
+
+def _named(settings: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
+    for key in NAMED:
+        parent, _, last = key.rpartition(".")
+        table = settings.get(parent) if parent else settings
+        if isinstance(table, dict) and last in table:
+            yield key, table, last
+
+
+def _with_tables(given: Mapping[str, Any]) -> dict[str, Any]:
+    settings = copy.deepcopy(dict(given))
+    for _, table, last in _named(settings):
+        if isinstance(table[last], str):
+            table[last] = {"name": table[last]}
+    return settings
+
+
+def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) -> str:
+    key = str(place[0])
+    if kind == "extra_forbidden":
+        return unknown_key(key)
+    if key not in given:
+        for name, table in given.items():
+            if isinstance(table, dict) and key in table:
+                return f"{key} stands in the table [{name}]. Move it above the first table."
+        flag = " (--t-end on the command line)" if key == "t_end" else ""
+        return f"The case needs a value for {key}{flag}."
+    if place[1:2] == ("weight",) and key == "anisotropy":
+        return (
+            f"weight must be a picture, a .npy file or {_FUNCTION}, or a table with such a name, "
+            f"not {given[key]['weight']!r}."
+        )
+    expected = _Keys.model_fields[key].description
+    return f"{key} must be {expected}, not {given[key]!r:.200}."

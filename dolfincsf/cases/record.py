@@ -1,0 +1,234 @@
+"""Run one case into a result folder as it goes, or carry on with one that was interrupted."""
+
+import contextlib
+import itertools
+import time
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from dolfincsf import __version__
+from dolfincsf.backdrop import backdrop
+from dolfincsf.cases.build import Builder
+from dolfincsf.cases.case import Case, with_files
+from dolfincsf.cases.code import blaming_user_code
+from dolfincsf.cases.inputs import as_toml, require_same
+from dolfincsf.files import atomic, store
+from dolfincsf.files.store_folder import Folder
+from dolfincsf.files.store_writer import Writer
+from dolfincsf.numerics.run import Run
+from dolfincsf.polygon import Array
+from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, State, Status
+
+#: Seconds between commits, or longer if they would take more than this share of the time.
+INTERVAL, SHARE = 1.0, 0.05
+#: Saved nodes that may wait in memory for the next commit.
+WAITING_NODES = 500_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run stands."""
+
+    status: str
+    message: str
+    interrupted: bool
+    area_drift: float | None
+    remarks: list[str]
+    steps: int
+    diagnostics: dict[str, float]  # the last row
+
+
+class Recording:
+    """A case on its way into a folder. Entering checks all input, and writes nothing."""
+
+    def __init__(
+        self,
+        case: Case,
+        builder: Builder,
+        out: Path | None,
+        *,
+        resume: bool = False,
+        overwrite: bool = False,
+        in_scan: bool = False,
+    ) -> None:
+        """Without ``out`` nothing is kept. A scan's case leaves the copies of files to the scan."""
+        self._case, self._inputs, self._builder = case, builder.inputs, builder
+        self._folder = None if out is None else Folder(out, "result")
+        self._resume, self._overwrite, self._in_scan = resume, overwrite, in_scan
+        self._settings = case.settings()
+        self._writer: Writer | None = None
+        self._rows: list[tuple[float, ...]] = []
+        self._curves: list[tuple[float, Array]] = []
+        self._steps_done, self._last_saved, self._has_backdrop = 0, 0.0, False
+        self._ended: Outcome | None = None
+        self._old_manifest: dict[str, Any] | None = None
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as self._held:
+            self._identity()  # reads the files, or says why not
+            if self._resume and self._folder is not None and self._folder.is_started():
+                self._held.enter_context(self._folder.locked())
+                self._reopen(self._folder)
+            else:
+                if self._folder is not None:
+                    self._folder.require_free(self._files(), self._overwrite)
+                self._build()
+                self._rows.append(self._run.state.row)
+                self._curves.append((0.0, self._run.state.curve))
+            if self._ended is None:
+                # Some input, such as petsc_options or a stopping condition, fails only in a step.
+                steps = iter(self._run)
+                with blaming_user_code():
+                    first = list(itertools.islice(steps, 1))
+                self._steps: Iterator[tuple[State, bool]] = itertools.chain(first, steps)
+            self._held = self._held.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._held.close()
+
+    def finish(self, watch: Callable[[State], object]) -> Outcome:
+        """Run to the end, or until ``watch``, which sees each step, returns something true."""
+        if self._ended is not None:
+            return self._ended
+        # A short case of a scan is written once; a run shows at once that it has begun.
+        due = time.monotonic() + (INTERVAL if self._in_scan else 0)
+        waiting = 0
+        with blaming_user_code():
+            for state, is_save_time in self._steps:
+                self._rows.append(state.row)
+                self._steps_done += 1
+                if is_save_time:
+                    self._curves.append((state.t, state.curve))
+                    self._last_saved, waiting = state.t, waiting + len(state.curve)
+                if watch(state) or self._run.status is not None:
+                    break
+                if (now := time.monotonic()) >= due or waiting > WAITING_NODES:
+                    self._commit()
+                    spent = time.monotonic() - now
+                    due, waiting = now + max(INTERVAL, min(spent / SHARE, 10 * INTERVAL)), 0
+        state = self._run.state
+        if self._run.status is not None and state.t > self._last_saved:
+            self._curves.append((state.t, state.curve))
+        self._commit()
+        last = {
+            name: int(value) if name in INTEGER_COLUMNS else float(value)
+            for name, value in state.diagnostics.items()
+        }
+        return Outcome(**self._standing(), steps=self._steps_done, diagnostics=last)
+
+    def draw(self) -> None:
+        """Add the summary picture."""
+        assert self._folder is not None
+        store.draw_summary(self._folder)
+
+    def _build(self) -> None:
+        with blaming_user_code():
+            self._run = self._held.enter_context(Run(**self._builder.arguments(self._case)))
+        if (tolerance := self._run.settings["tolerance"]) is not None:
+            self._settings["tolerance"] = tolerance  # the default may change with a release
+
+    def _reopen(self, folder: Folder) -> None:
+        manifest = folder.manifest()
+        if "case" not in manifest:
+            raise ValueError(f"{folder.path} was saved from Python, so it has no case to resume.")
+        self._build()
+        old, new = manifest["case"], self._identity()
+        extended = new["t_end"] > old["t_end"]
+        require_same(old, new | {"t_end": old["t_end"]} if extended else new, folder.path)
+        with store.reading(folder.path):
+            last = store.read_last_row(folder.path, manifest)
+            self._steps_done = manifest["diagnostics"]["rows"] - 1
+            if not (manifest["interrupted"] or (extended and manifest["checkpoint"])):
+                standing = {key: manifest[key] for key in self._standing()}
+                self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
+                return
+        if (version := manifest["packages"]["dolfincsf"]) != __version__:
+            raise ValueError(
+                f"{folder.path} was begun by dolfincsf {version}, and this is {__version__}. "
+                "Resume it with that version, or run it again."
+            )
+        with store.reading(folder.path):
+            self._run.resume(store.read_checkpoint(folder.path, manifest))
+        self._last_saved, self._old_manifest = manifest["times"][-1], manifest
+
+    def _identity(self) -> dict[str, Any]:
+        return with_files(self._settings, self._inputs.hash_names(self._case))
+
+    def _files(self) -> dict[str, bytes]:
+        names = self._inputs.copy_names(self._case, "../../" if self._in_scan else "")
+        stored = with_files(self._settings, names)
+        return {"case.toml": as_toml(stored)} | ({} if self._in_scan else self._inputs.copies())
+
+    def _open(self, folder: Folder) -> Writer:
+        identity = self._identity()
+        about = {"settings": self._run.settings, "case": identity}
+        # Waiting for the disk would cost a short case of a scan more than running it again.
+        sync = not self._in_scan or self._run.status is None
+        if self._old_manifest is None:
+            files = self._files()
+            self._held.enter_context(folder.locked())
+            folder.claim(files, self._overwrite)
+            columns = {name: name in INTEGER_COLUMNS for name in COLUMNS}
+            return Writer.start(folder, columns, about | {"files": sorted(files)}, sync)
+        writer = Writer(folder, self._old_manifest | about, sync)
+        writer.discard_uncommitted()
+        if identity != self._old_manifest["case"]:
+            atomic.replace(folder.path / "case.toml", _with_t_end(folder, identity["t_end"]))
+        return writer
+
+    def _commit(self) -> None:
+        if self._folder is not None:
+            if self._writer is None:
+                self._writer = self._open(self._folder)
+            if self._run.status is not None or not self._has_backdrop:
+                self._writer.set_backdrop(backdrop(self._so_far(self._writer)))
+                self._has_backdrop = True
+            self._writer.add_rows(self._rows)
+            self._writer.add_curves(self._curves)
+            # Any other end is final: an unbroken run with a later t_end would end there too.
+            goes_on = self._run.status in (None, Status.finished)
+            self._writer.commit(self._standing(), self._run.checkpoint() if goes_on else None)
+        self._rows.clear()
+        self._curves.clear()
+
+    def _so_far(self, writer: Writer) -> Solution:
+        """Enough of the solution to tell which part of the plane its pictures show."""
+        state = self._run.state
+        saved = [*writer.some_curves(), *self._curves, (state.t, state.curve)]
+        return Solution(
+            times=np.array([t for t, _ in saved]),
+            curves=[curve for _, curve in saved],
+            diagnostics={name: np.array([value]) for name, value in state.diagnostics.items()},
+            status=Status.stopped,
+            message="",
+            settings=self._run.settings,
+            anisotropy=self._run.problem.anisotropy,
+        )
+
+    def _standing(self) -> Mapping[str, Any]:
+        run = self._run
+        unfinished = (
+            f"The run was interrupted, or is still going, at t = {run.state.t:.7g} of "
+            f"{self._settings['t_end']:.7g}. --resume carries it on."
+        )
+        return {
+            "status": run.status or Status.stopped,
+            "message": run.message or unfinished,
+            "interrupted": run.status is None,
+            "area_drift": run.area_drift,
+            "remarks": run.remarks,
+        }
+
+
+def _with_t_end(folder: Folder, t_end: float) -> bytes:
+    """The stored case, extended. It keeps its copies' names, whatever the files are called now."""
+    with store.reading(folder.path):
+        return as_toml(
+            tomllib.loads((folder.path / "case.toml").read_text("utf-8")) | {"t_end": t_end}
+        )

@@ -1,0 +1,209 @@
+"""Run every combination of a [scan] table, on all ranks, into one folder."""
+
+import contextlib
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from dolfincsf import stack
+from dolfincsf.cases import ranks, signals
+from dolfincsf.cases.build import Builder
+from dolfincsf.cases.grid import Grid
+from dolfincsf.cases.inputs import as_toml, require_same
+from dolfincsf.cases.read import read_case
+from dolfincsf.cases.record import Recording
+from dolfincsf.files.store_folder import Folder
+from dolfincsf.files.store_scan import BAD, INVALID, PENDING, Row, Table, case_folder
+
+_LAUNCHERS = ("mpiexec", "mpirun", "prterun", "orterun")
+
+
+def scan(
+    case: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str],
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    summary_only: bool = False,
+    progress: bool | None = None,
+) -> dict[str, np.ndarray]:
+    """Run every combination in a case's ``scan`` table. Under MPI, every rank must call this.
+
+    Args:
+        case: A case file, or a dict with the same keys.
+        out: The folder for summary.csv and the cases' results.
+        resume: Run only what is missing in ``out``.
+        overwrite: Replace a scan that is in ``out``.
+        summary_only: Keep no result for each case.
+        progress: Whether to show a bar; by default, on a terminal.
+
+    Returns:
+        The columns of summary.csv by their headings, on every rank. A case that failed or is
+        invalid has that ``status``, and its reason as its ``message``.
+
+    Raises:
+        ValueError: The case is wrong, or the folder is taken.
+    """
+    if resume and overwrite:
+        raise ValueError("Give resume or overwrite, not both.")
+    signals.start_solver()
+    grid = ranks.together(lambda: Grid(*read_case(case)))
+    summary = run_grid(grid, Path(out), resume, overwrite, summary_only, progress)
+    bad = sum(status in BAD for status in summary["status"])
+    warned = sum(map(bool, summary["remarks"]))
+    for number, news in ((bad, "failed or are invalid: see 'message'"), (warned, "have 'remarks'")):
+        if number and ranks.is_root():
+            warnings.warn(f"{number} of {grid.size} cases {news} in the summary.", stacklevel=2)
+    return summary
+
+
+def run_grid(
+    grid: Grid, out: Path, resume: bool, overwrite: bool, summary_only: bool, progress: bool | None
+) -> dict[str, np.ndarray]:
+    """:func:`scan`, for a case that has been read."""
+    with contextlib.ExitStack() as held:
+        job = _Job(grid, Folder(out, "scan"), summary_only, held)
+        ranks.together(job.read_inputs)
+        if ranks.from_root(lambda: job.is_new(resume, overwrite)):
+            ranks.together(job.require_a_valid_case)
+            missing = ranks.from_root(lambda: job.begin(overwrite))
+        else:
+            missing = ranks.from_root(job.reopen)
+        received = held.enter_context(signals.deferred())
+        ranks.together(lambda: job.run(missing, received, progress))
+        summary = ranks.from_root(lambda: job.table.columns())
+        ranks.together(lambda: _report_interruption(received, summary, out))
+    return summary
+
+
+class _Job:
+    """One rank's part in a scan. Only the first rank has the table, and holds the lock."""
+
+    table: Table
+
+    def __init__(
+        self, grid: Grid, folder: Folder, summary_only: bool, held: contextlib.ExitStack
+    ) -> None:
+        self._grid, self._folder, self._summary_only, self._held = grid, folder, summary_only, held
+        self._builder = Builder()
+
+    def read_inputs(self) -> None:
+        grid, inputs = self._grid, self._builder.inputs
+        self._identity = grid.as_case_file(inputs.hash_names(grid.base))
+        self._identity |= {
+            "the order in [scan]": list(grid.axes),
+            "summary_only": self._summary_only,
+        }
+        stored = grid.as_case_file(inputs.copy_names(grid.base))
+        self._files = {"case.toml": as_toml(stored)} | inputs.copies()
+
+    def is_new(self, resume: bool, overwrite: bool) -> bool:
+        if resume and self._folder.is_started():
+            return False
+        self._folder.require_free(self._files, overwrite)
+        return True
+
+    def require_a_valid_case(self) -> None:
+        """If no case can start, the mistake is in what they share."""
+        errors: list[ValueError] = []
+        for index in range(self._grid.size):
+            try:
+                recording = Recording(self._grid.case(index), self._builder, None)
+                with warnings.catch_warnings(action="ignore"), recording:
+                    return
+            except ValueError as error:
+                errors = errors or [error]
+        raise ValueError(f"No case of the scan is valid. The first: {errors[0]}")
+
+    def begin(self, overwrite: bool) -> list[int]:
+        self._held.enter_context(self._folder.locked())
+        self._folder.claim(self._files, overwrite)
+        self.table = Table(self._folder, self._grid.labels())
+        self.table.begin({"case": self._identity, "files": sorted(self._files)})
+        return self.table.missing()
+
+    def reopen(self) -> list[int]:
+        self._held.enter_context(self._folder.locked())
+        require_same(self._folder.manifest()["case"], self._identity, self._folder.path)
+        self.table = Table.read(self._folder)
+        return self.table.missing()
+
+    def run(self, missing: list[int], received: list[int], progress: bool | None) -> None:
+        def task(index: int, should_end: Callable[[], bool]) -> Row | None:
+            try:
+                return self._run_case(index, should_end)
+            except Exception as error:
+                if received:
+                    return None  # Ctrl-C has reached the compiler too
+                if isinstance(error, stack.InstallationError | OSError):
+                    raise
+                raise ranks.unexpected(error, f"Case {index}") from error
+
+        if not ranks.is_root():
+            ranks.share(task, missing, lambda row: None, lambda: bool(received))
+            return
+
+        def collect(row: Row) -> None:
+            self.table.add(row)
+            bar.update()
+
+        def should_end() -> bool:
+            self.table.write_if_due()
+            return bool(received)
+
+        size, shown = self._grid.size, _has_terminal() if progress is None else progress
+        with tqdm(
+            total=size, initial=size - len(missing), unit="case", smoothing=0, miniters=1,
+            disable=not shown,
+        ) as bar:  # fmt: skip
+            try:
+                ranks.share(task, missing, collect, should_end)
+            finally:
+                self.table.write()
+
+    def _run_case(self, index: int, should_end: Callable[[], bool]) -> Row | None:
+        folder = "" if self._summary_only else case_folder(index)
+        out = self._folder.path / folder if folder else None
+        status = INVALID
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                case = self._grid.case(index)
+                with Recording(case, self._builder, out, resume=True, in_scan=True) as recording:
+                    status = "failed"  # from here on, an error is not one of its input
+                    outcome = recording.finish(lambda state: should_end())
+            except ValueError as error:
+                return Row(index, status, str(error), folder=folder if out and out.exists() else "")
+        if outcome.interrupted:
+            return None
+        remarks = dict.fromkeys([*(str(each.message) for each in caught), *outcome.remarks])
+        numbers = {**outcome.diagnostics, "steps": outcome.steps, "area_drift": outcome.area_drift}
+        return Row(index, str(outcome.status), outcome.message, " ".join(remarks), folder, numbers)
+
+
+def _report_interruption(received: list[int], summary: Mapping[str, Any], out: Path) -> None:
+    if received and (left := int((summary["status"] == PENDING).sum())):
+        raise signals.Interrupted(
+            received[0],
+            f"The scan in {out} was interrupted with {left:,} of {len(summary['status']):,} cases "
+            "left. --resume carries it on.",
+        )
+
+
+def _has_terminal() -> bool:
+    """mpiexec gives its ranks pipes, so on Linux look where its own errors go."""
+    if sys.stderr is not None and sys.stderr.isatty():
+        return True
+    with contextlib.suppress(OSError):
+        process = Path(f"/proc/{os.getppid()}")
+        for _ in range(2):  # MPICH has a proxy in between
+            if (process / "comm").read_text().startswith(_LAUNCHERS):
+                return str((process / "fd/2").readlink()).startswith(("/dev/pts/", "/dev/tty"))
+            process = Path("/proc", (process / "stat").read_text().rpartition(")")[2].split()[1])
+    return False

@@ -1,0 +1,68 @@
+"""The command ``dolfincsf``.
+
+The commands import the library only when they run, so that ``--help`` is quick.
+"""
+
+import os
+import signal
+import sys
+import warnings
+from typing import NoReturn
+
+import click
+
+from dolfincsf import __version__
+from dolfincsf.cli.check import check
+from dolfincsf.cli.output import BAD_INPUT, FAILED, speaks
+from dolfincsf.cli.plot import plot
+from dolfincsf.cli.run import run
+from dolfincsf.cli.scan import scan
+from dolfincsf.stack import InstallationError
+
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
+
+
+@click.group(
+    commands=[run, scan, check, plot], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, message="dolfincsf %(version)s")
+def dolfincsf() -> None:
+    """Anisotropic curve shortening flow on FEniCSx.
+
+    \b
+    Try:  dolfincsf run mikula --out results/mikula
+
+    The exit status is 0 when done, 1 if a solve failed, and 2 for bad input.
+    """
+
+
+def main() -> NoReturn:
+    """Run a command, and end with one message if it cannot be done."""
+    # Before NumPy loads. The arrays are small, and under MPI the other cores are taken.
+    os.environ.update(dict.fromkeys(_THREADS, "1"))
+    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # messages hold Greek letters
+    try:
+        sys.exit(dolfincsf.main(prog_name="dolfincsf", standalone_mode=False))
+    except click.ClickException as error:
+        if speaks():
+            error.show()
+        sys.exit(BAD_INPUT)
+    except click.Abort as abort:
+        # Click's wrapping of a KeyboardInterrupt, which may be a deferred signal with a message.
+        cause = abort.__context__
+        _end(str(cause or "") or "Interrupted.", 128 + getattr(cause, "number", signal.SIGINT))
+    except ValueError as error:
+        _end(f"Error: {error}", BAD_INPUT)
+    except (InstallationError, OSError) as error:
+        _end(f"Error: {error}", FAILED)
+    except MemoryError:
+        _end("Error: There is not enough memory. Use fewer nodes.", FAILED)
+
+
+def _end(message: str, status: int) -> NoReturn:
+    if speaks():
+        click.echo(message, err=True)
+    sys.exit(status)

@@ -1,0 +1,120 @@
+"""The options that several commands share, and how they change a case."""
+
+import contextlib
+import dataclasses
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from dolfincsf.cases.case import Case
+
+type Command = Callable[..., Any]
+
+set_option = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="A parameter of the anisotropy (k=6), or any key of the case (curve.radius=2).",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
+
+_CASE_OPTIONS = [
+    click.argument("source", metavar="CASE"),
+    click.option("--out", required=True, metavar="DIR", help="The folder to write."),
+    click.option("--resume", is_flag=True, help="Carry on with what is in DIR."),
+    click.option("--overwrite", is_flag=True, help="Replace what dolfincsf wrote to DIR before."),
+    click.option("--t-end", type=float, help="The time at which to end."),
+    click.option("--dt", type=float, help="A fixed step. Without it, steps are chosen."),
+    click.option("--tolerance", type=float, help="The error to aim for, without --dt."),
+    click.option("--nodes", type=int, help="A fixed number of nodes."),
+    click.option("--save-every", type=float, help="Save the curve at the multiples of this time."),
+    click.option("--anisotropy", metavar="NAME", help="A built-in name, or file.py:name."),
+    set_option,
+    click.option("--forcing", metavar="F", help="A number, or file.py:name."),
+    click.option("--curve-index", type=int, help="Which of a file's curves, from 0."),
+    click.option("--closed/--open", default=None, help="An open curve has its ends pinned."),
+    click.option("--preserve-area/--no-preserve-area", default=None, help="Keep the area."),
+    click.option("--steady", type=float, help="End once the curve moves slower than this."),
+    json_option,
+]
+
+
+def case_options(command: Command) -> Command:
+    """The argument and the options of ``run`` and ``scan``."""
+    for option in reversed(_CASE_OPTIONS):
+        command = option(command)
+    return command
+
+
+def require_one_mode(out: str, resume: bool, overwrite: bool) -> Path:
+    """The folder to write, if the options that say how agree."""
+    if resume and overwrite:
+        raise ValueError("Give --resume or --overwrite, not both.")
+    if not out:
+        raise ValueError("--out needs the name of a folder.")
+    return Path(out)
+
+
+def changes_from(flags: Mapping[str, Any], assignments: Iterable[str]) -> dict[str, Any]:
+    """The options that were given, by the case's dotted keys."""
+    from dolfincsf.cases.case import KEYS
+
+    changes = {key: value for key, value in flags.items() if value is not None}
+    if "forcing" in changes:
+        changes["forcing"] = _parse(changes["forcing"])
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise ValueError(f"--set needs KEY=VALUE, as in --set k=6, not {assignment!r}.")
+        key = key if key.partition(".")[0] in KEYS else f"anisotropy.{key}"
+        if key in changes:
+            raise ValueError(f"{key} is set twice on the command line.")
+        changes[key] = _parse(text)
+    return changes
+
+
+def case_from(source: str, changes: Mapping[str, Any]) -> "tuple[Case, Any]":
+    """The case in a file or of a curve, with the command line's changes, and its [scan] table."""
+    from dolfincsf.cases.case import CURVES, Case, changed_files
+    from dolfincsf.cases.read import is_case_file, read_case
+
+    if is_case_file(source) or not (
+        source in CURVES or Path(source).suffix or Path(source).exists()
+    ):
+        case, scan = read_case(source)
+    else:
+        case, scan = Case({"curve": source}), None
+    if case.folder != Path():  # the command line's files are not relative to the case file
+        changes = changed_files(changes, lambda _, file: str(Case({}).path(file).absolute()))
+
+    given = dict(case.changed({}).given)
+    for key, rival in (("dt", "tolerance"), ("tolerance", "dt")):
+        if key in changes:
+            given.pop(rival, None)
+    old = given.get("anisotropy")
+    if isinstance(old, dict) and old.get("name") != changes.get("anisotropy", old.get("name")):
+        # Another energy's parameters mean nothing to the new one.
+        given["anisotropy"] = {key: value for key, value in old.items() if key == "weight"}
+    return dataclasses.replace(case, given=given).changed(changes), scan
+
+
+def _parse(text: str) -> Any:
+    """A value as in a case file, except that text needs no quotes."""
+    from dolfincsf.cases.case import plain
+
+    text = {"True": "true", "False": "false"}.get(text, text)
+    with contextlib.suppress(ValueError):
+        return plain(tomllib.loads(f"value = {text}")["value"])
+    with contextlib.suppress(ValueError):
+        return float(text)
+    if text.startswith(("[", "{", "(")) or re.fullmatch(r"[-+\d.,eE ]+", text):
+        raise ValueError(
+            f"{text!r} is neither a number such as 0.5 nor a list such as [0.5, 1] or a table."
+        )
+    return text

@@ -1,0 +1,105 @@
+"""``dolfincsf plot``: pictures of a result or a scan."""
+
+import contextlib
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from dolfincsf.cli.output import DONE, speaks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KINDS = ("curves", "diagnostics", "summary", "surface", "animation")
+_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
+
+
+@click.command(short_help="Draw a result or a scan.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--kind", type=click.Choice(_KINDS), help="Of a result; by default curves.")
+@click.option(
+    "--quantity", metavar="NAME", help="Of a scan: status or a diagnostic; by default energy."
+)
+@click.option(
+    "--over", multiple=True, metavar="KEY", help="A scanned key: once for lines, twice for a map."
+)
+@click.option("--out", metavar="FILE", type=click.Path(path_type=Path), help="By default in DIR.")
+def plot(
+    folder: Path, kind: str | None, quantity: str | None, over: tuple[str, ...], out: Path | None
+) -> int:
+    """Draw the result or the scan in DIR, and print the picture's name.
+
+    \b
+    dolfincsf plot DIR --kind diagnostics --out diagnostics.pdf
+    dolfincsf plot DIR --kind animation
+    dolfincsf plot SCAN --quantity area --over forcing
+    """
+    if not speaks():
+        return DONE
+    if (folder / "scan.json").exists():
+        if kind is not None:
+            raise ValueError(
+                f"{folder} is a scan, so choose with --quantity and --over, not --kind."
+            )
+        out = _plot_scan(folder, quantity or "energy", over, out)
+    else:
+        if quantity is not None or over:
+            raise ValueError(f"--quantity and --over are for a scan, and {folder} is not one.")
+        is_gif = out is not None and out.suffix.lower() == ".gif"
+        out = _plot_result(folder, kind or ("animation" if is_gif else "curves"), out)
+    click.echo(out)
+    return DONE
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    """Write a figure in the format that the name's ending says."""
+    _require_format(path, _FORMATS)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower())
+    with _writing(path):
+        path.write_bytes(picture.getvalue())
+
+
+def _plot_result(folder: Path, kind: str, out: Path | None) -> Path:
+    from dolfincsf import plots
+    from dolfincsf.files.store import load
+
+    solution = load(folder)
+    formats = (".gif",) if kind == "animation" else _FORMATS
+    out = out or folder / f"{kind}{formats[0]}"
+    _require_format(out, formats)
+    if kind in ("surface", "animation"):
+        with _writing(out):
+            getattr(plots, kind)(solution, out)
+    else:
+        save_figure(getattr(plots, kind)(solution), out)
+    return out
+
+
+def _plot_scan(folder: Path, quantity: str, over: tuple[str, ...], out: Path | None) -> Path:
+    from dolfincsf.files.store_folder import Folder
+    from dolfincsf.files.store_scan import Table
+    from dolfincsf.plots.scans import draw_scan
+
+    table = Table.read(Folder(folder, "scan"))
+    figure = draw_scan(table.axes, table.columns(), quantity, over)
+    out = out or folder / (re.sub(r"\W", "_", quantity) + ".png")
+    save_figure(figure, out)
+    return out
+
+
+def _require_format(path: Path, formats: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in formats:
+        raise ValueError(f"The picture's name, {path}, must end in {' or '.join(formats)}.")
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, PermissionError, IsADirectoryError, NotADirectoryError) as error:
+        raise ValueError(f"{path} cannot be written: {error.strerror}.") from None

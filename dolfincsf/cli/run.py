@@ -1,0 +1,116 @@
+"""``dolfincsf run``: one case."""
+
+import contextlib
+import dataclasses
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from dolfincsf.cli import options
+from dolfincsf.cli.output import DONE, FAILED, print_json
+
+if TYPE_CHECKING:
+    from dolfincsf.cases.case import Case
+    from dolfincsf.cases.record import Outcome
+    from dolfincsf.solution import State
+
+
+@click.command(short_help="Run one case and write its result.")
+@options.case_options
+def run(
+    source: str,
+    out: str,
+    resume: bool,
+    overwrite: bool,
+    assignments: tuple[str, ...],
+    as_json: bool,
+    **flags: Any,
+) -> int:
+    """Run CASE and write its result to DIR as it goes.
+
+    CASE is a .toml case file, a shipped case (mikula, mikula_forced, mountains_steady,
+    mountains_extinct), a built-in curve such as circle, or a curve file. Options override the case.
+
+    \b
+    dolfincsf run case.toml --out DIR
+    dolfincsf run outline.csv --t-end 0.1 --out DIR \\
+        --anisotropy kfold --set k=6 --set delta=0.028
+    """
+    with _on_first_rank() as is_first:
+        if not is_first:
+            return DONE
+        folder = options.require_one_mode(out, resume, overwrite)
+        case, _ = options.case_from(source, options.changes_from(flags, assignments))
+        started = time.monotonic()
+        outcome, signals = _record(case, folder, resume, overwrite)
+        _report(outcome, folder, time.monotonic() - started, as_json)
+    if outcome.interrupted:
+        return 128 + signals[0]
+    return FAILED if outcome.status == "failed" else DONE
+
+
+@contextlib.contextmanager
+def _on_first_rank() -> Iterator[bool]:
+    """A curve lives on one rank. But MPI and PETSc start and end on all of them together."""
+    from dolfincsf.cases import signals
+
+    signals.start_solver()
+    from mpi4py import MPI
+
+    try:
+        yield MPI.COMM_WORLD.rank == 0
+    finally:
+        # If a waiting rank died of a signal, mpiexec would kill the first in mid-write.
+        with signals.deferred():
+            everyone = MPI.COMM_WORLD.Ibarrier()
+            while not everyone.Test():
+                time.sleep(0.02)  # Wait() would spin
+
+
+def _record(case: "Case", out: Path, resume: bool, overwrite: bool) -> "tuple[Outcome, list[int]]":
+    from dolfincsf.cases import signals
+    from dolfincsf.cases.build import Builder
+    from dolfincsf.cases.record import Recording
+    from dolfincsf.terminal import progress
+
+    recording = Recording(case, Builder(), out, resume=resume, overwrite=overwrite)
+    with recording, signals.deferred() as received:
+        with progress(case.settings()["t_end"]) as monitor:
+
+            def watch(state: "State") -> bool:
+                monitor(state)
+                return bool(received)
+
+            try:
+                outcome = recording.finish(watch)
+            except OSError as error:
+                raise OSError(
+                    f"Writing to {out} failed: {error.strerror or error}. What was written before "
+                    "is intact; once that is mended, --resume carries on."
+                ) from None
+        if not outcome.interrupted:  # a cluster's kill follows its SIGTERM closely
+            recording.draw()
+    return outcome, received
+
+
+def _report(outcome: "Outcome", out: Path, seconds: float, as_json: bool) -> None:
+    for remark in outcome.remarks:
+        warnings.warn(remark, stacklevel=1)
+    if outcome.status == "failed":
+        click.echo(f"Error: {outcome.message}", err=True)
+    if as_json:
+        print_json(dataclasses.asdict(outcome) | {"seconds": round(seconds, 3), "out": str(out)})
+        return
+    last, drift = outcome.diagnostics, outcome.area_drift
+    facts = [f"{name} {last[name]:.7g}" for name in ("energy", "length", "area")]
+    if drift is not None:
+        facts.append(f"drift from the area law {drift:.2g}")
+    said = f"the last step reached t = {last['t']:.7g}" if outcome.status == "failed" else None
+    click.echo(f"{outcome.status}: {said or outcome.message}")
+    click.echo(f"  {', '.join(facts)}")
+    click.echo(f"  {outcome.steps:,} steps, {last['nodes']:,} nodes at the end, {seconds:.1f} s")
+    click.echo(f"  result in {out}")

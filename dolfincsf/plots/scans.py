@@ -1,0 +1,201 @@
+"""One result of a scan: as lines over one of its keys, or as a map over two."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from dolfincsf.arguments import suggestion
+from dolfincsf.plots import style
+from dolfincsf.polygon import Array
+
+STATUS_COLOURS = {
+    "finished": "#4477aa",
+    "extinct": "#ccbb44",
+    "steady": "#228833",
+    "stopped": "#66ccee",
+    "failed": "#ee6677",
+    "invalid": "#aa3377",
+    "pending": "#dddddd",
+}
+MOST_LINES, MOST_MAPS = 24, 12
+_NOT_RESULTS = ("case", "message", "remarks", "folder")
+
+
+def draw_scan(
+    axes: Mapping[str, Sequence[Any]],
+    summary: Mapping[str, np.ndarray],
+    quantity: str,
+    over: Sequence[str] = (),
+) -> Figure:
+    """A line or a map for each combination of the keys that are not in ``over``.
+
+    ``axes`` has each scanned key's values, and ``summary`` the columns in grid order. By default
+    ``over`` is the first two keys with more than one value.
+    """
+    results = [name for name in summary if name not in axes and name not in _NOT_RESULTS]
+    if quantity not in results:
+        raise ValueError(f"The scan has no result {quantity!r}. {suggestion(quantity, results)}")
+    varying = [key for key, values in axes.items() if len(values) > 1]
+    over = list(over) or varying[:2] or list(axes)[:1]
+    for key in over:
+        if key not in axes:
+            raise ValueError(f"{key!r} is not scanned. {suggestion(key, axes)}")
+    if len(over) > 2 or len(set(over)) < len(over):
+        raise ValueError("Draw over one key, or over two different ones.")
+
+    status = summary["status"]
+    if quantity == "status":
+        values = np.array([list(STATUS_COLOURS).index(each) for each in status], dtype=float)
+    else:
+        # A failed case's last numbers belong to some earlier time.
+        values = np.where(status == "failed", np.nan, summary[quantity])
+        if not np.isfinite(values).any():
+            raise ValueError(f"No case of the scan has a value of {quantity}.")
+    grid = values.reshape([len(each) for each in axes.values()])
+    grid = np.moveaxis(grid, [list(axes).index(key) for key in over], range(-len(over), 0))
+    layers = grid.reshape(-1, *grid.shape[-len(over) :])
+    others = [key for key in varying if key not in over]
+    names = [
+        ", ".join(f"{key} = {_text(value)}" for key, value in zip(others, each, strict=True))
+        for each in itertools.product(*(axes[key] for key in others))
+    ]
+    kind, most = ("lines", MOST_LINES) if len(over) == 1 else ("maps", MOST_MAPS)
+    if len(layers) > most:
+        raise ValueError(
+            f"That would be {len(layers):,} {kind}, one for each value of {' and '.join(others)}, "
+            f"and a picture takes {most}. Draw over other keys, or from summary.csv."
+        )
+    with matplotlib.rc_context({"text.usetex": False}):
+        draw = _lines if len(over) == 1 else _maps
+        figure = draw({key: axes[key] for key in over}, layers, names, quantity)
+    notes = []
+    if quantity != "status":
+        if blank := int(np.isnan(values).sum()):
+            notes.append(f"{blank} of {len(values)} cases have no value")
+        early = int(np.isin(status, ["extinct", "steady", "stopped"]).sum())
+        if early and quantity != "t":
+            notes.append(f"{early} of {len(values)} cases ended before t_end")
+    style.set_title(figure, f"{quantity} at the end of each case", "; ".join(notes))
+    return figure
+
+
+def _lines(
+    over: Mapping[str, Sequence[Any]], layers: Array, names: list[str], quantity: str
+) -> Figure:
+    figure = style.new_figure(6.5 + 2.5 * (len(layers) > 1), 4.5 + 1.5 * (len(layers) > 16))
+    ax = figure.add_subplot()
+    style.as_graph(ax)
+    ((key, labels),) = over.items()
+    x, is_numeric = _place(ax.xaxis, key, labels)
+    order = np.argsort(x)
+    for i, (layer, name) in enumerate(zip(layers, names, strict=True)):
+        ax.plot(
+            x[order],
+            layer[order],
+            marker="o",
+            markersize=4 if len(x) <= 50 else 1.5,
+            linestyle="-" if is_numeric and quantity != "status" else "",
+            color=style.TIME_COLOURS(i / (len(layers) - 1)) if name else style.INK,
+            label=_plain(name),
+        )
+    ax.set_ylabel(quantity)
+    if quantity == "status":
+        shown = np.unique(layers).astype(int)
+        ax.set_yticks(shown, [list(STATUS_COLOURS)[i] for i in shown])
+    if len(layers) > 1:
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return figure
+
+
+def _maps(
+    over: Mapping[str, Sequence[Any]], layers: Array, names: list[str], quantity: str
+) -> Figure:
+    columns = min(len(layers), 3)
+    rows, scale = -(-len(layers) // columns), 1.4 if len(layers) == 1 else 1
+    figure = style.new_figure(scale * 3.8 * columns + 1.2, scale * 3.2 * rows + 0.4)
+    colours: Any = "viridis"
+    norm = Normalize(np.nanmin(layers), np.nanmax(layers))
+    if quantity == "status":
+        colours = ListedColormap(list(STATUS_COLOURS.values()))
+        norm = Normalize(-0.5, len(STATUS_COLOURS) - 0.5)
+    for place, (layer, name) in enumerate(zip(layers, names, strict=True), start=1):
+        ax = figure.add_subplot(rows, columns, place)
+        (x_edges, across), (y_edges, up) = (
+            _cells(axis, key, labels)
+            for axis, (key, labels) in zip((ax.xaxis, ax.yaxis), over.items(), strict=True)
+        )
+        mesh = ax.pcolormesh(x_edges, y_edges, layer[np.ix_(across, up)].T, cmap=colours, norm=norm)
+        ax.set_title(_plain(name), fontsize="small")
+    if quantity == "status":
+        keys = [
+            Patch(color=colour, label=status)
+            for i, (status, colour) in enumerate(STATUS_COLOURS.items())
+            if i in layers
+        ]
+        figure.legend(handles=keys, loc="outside right center", frameon=False)
+    else:
+        figure.colorbar(mesh, ax=figure.axes, label=quantity)
+    return figure
+
+
+def _place(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, bool]:
+    """Label an axis. Gives the values' positions on it, and whether those are the values."""
+    axis.set_label_text(_plain(key))
+    is_x = axis is axis.axes.xaxis
+    if all(type(label) in (int, float) for label in labels):
+        values = np.array(labels, dtype=float)
+        ordered = np.sort(values)
+        if len(values) > 1 and np.isfinite(values).all() and (np.diff(ordered) > 0).all():
+            if _is_geometric(ordered):
+                _set_log(axis.axes, is_x)
+            if len(values) <= 6:
+                axis.set_ticks(values, [_text(label) for label in labels])
+                axis.set_ticks([], minor=True)
+            return values, True
+    positions = np.arange(len(labels), dtype=float)
+    shown = style.spread(len(labels), 30)
+    texts = [_plain(_text(labels[i])) for i in shown]
+    is_crowded = is_x and sum(map(len, texts)) > 40
+    axis.set_ticks(shown, texts, **({"rotation": 40, "ha": "right"} if is_crowded else {}))
+    return positions, False
+
+
+def _cells(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, np.ndarray]:
+    """The edges of a map's cells along an axis, and the order of the values on it."""
+    positions, _ = _place(axis, key, labels)
+    order, scale = np.argsort(positions), axis.get_transform()
+    centres = scale.transform(positions[order]).ravel()
+    gaps = np.diff(centres) if len(centres) > 1 else np.ones(1)
+    edges = np.r_[
+        centres[0] - gaps[0] / 2, centres[:-1] + np.diff(centres) / 2, centres[-1] + gaps[-1] / 2
+    ]
+    return scale.inverted().transform(edges).ravel(), order
+
+
+def _is_geometric(ordered: Array) -> bool:
+    """Whether the values are spread more evenly on a logarithmic axis."""
+    if len(ordered) < 3 or ordered[0] <= 0 or ordered[-1] < 4 * ordered[0]:
+        return False
+    linear, logarithmic = np.diff(ordered), np.diff(np.log(ordered))
+    return bool(logarithmic.max() / logarithmic.min() < linear.max() / linear.min())
+
+
+def _set_log(ax: Axes, is_x: bool) -> None:
+    (ax.set_xscale if is_x else ax.set_yscale)("log")
+
+
+def _text(value: Any) -> str:
+    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 40 else f"{text[:19]}…{text[-20:]}"
+
+
+def _plain(text: str) -> str:
+    """A user's $ starts no formula."""
+    return text.replace("$", r"\$")
