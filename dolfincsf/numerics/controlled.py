@@ -22,6 +22,8 @@ DEFAULT_TOLERANCE = 1e-3
 TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.01
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
+#: An error along the curve leaves its shape alone, so it counts with this weight only.
+SLIDE = 0.1
 MOST_NODES = 1_000_000
 MOST_REJECTIONS = 40
 
@@ -190,6 +192,3 @@ class ControlledSteps:
     def _use_cells(self, curve: Array, rho: Array) -> None:
         self.euler.close()
         self.euler = BackwardEuler(self._problem, curve, rho)
-
-
-SLIDE = 0.1

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from dolfincsf.model.form import LENGTH_COLUMN, Measures
+from dolfincsf.model.symbols import FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.numerics.assembly import Assembler, Interval
 from dolfincsf.numerics.newton import Accuracy, Newton
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import EPSILON, Array
 
 #: Newton's error as a share of the step's motion. Over a run it adds up to this share of the path.
-EXACT = 1e-9
+EXACT = 1e-8
 AREA_TOLERANCE = 1e-13
 SPLITTING_ATTEMPTS = 16
 
@@ -92,7 +93,7 @@ class BackwardEuler:
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
-            self.assembler.step[4] = c
+            self.assembler.step[SPLITTING_INDEX] = c
             if (dt, c) != self._system:
                 self._system = (dt, c)
                 self.newton.forget_jacobian()
@@ -158,7 +159,7 @@ class BackwardEuler:
         slope = rate / (2 * radius) / (1 / dt + curvature * rate / before.length**2 * 2 * math.pi)
         previous: tuple[float, float] | None = None
         for _ in range(50):
-            self.assembler.step[3] = self.problem.constant_forcing + multiplier
+            self.assembler.step[FORCING_INDEX] = self.problem.constant_forcing + multiplier
             after = self._solve_system(goal, persist=True)
             if after is None:
                 return None, 0.0

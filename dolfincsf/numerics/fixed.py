@@ -13,7 +13,9 @@ from dolfincsf.polygon import Array
 #: Times closer than this share of a step are the same time.
 SAME_TIME = 1e-7
 #: Polynomial extrapolation from the last displacements, oldest first.
-_EXTRAPOLATION = [np.array(w, dtype=float) for w in ([1], [-1, 2], [1, -3, 3], [-1, 4, -6, 4])]
+_EXTRAPOLATION = [
+    np.array([(-1.0) ** (n - 1 - i) * math.comb(n, i) for i in range(n)]) for n in range(1, 6)
+]
 
 
 class FixedSteps:

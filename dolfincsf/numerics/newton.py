@@ -32,8 +32,9 @@ QUICK = Strategy("basic", 12)
 BISECTION = Strategy("bisection", 200)
 BACKTRACKING = Strategy("bt", 100)
 PICARD = Strategy("bisection", 60, picard=True)
-#: A kept Jacobian is renewed once it shrinks the residual by less than this factor.
-STALE = 0.02
+#: A kept Jacobian is renewed once it shrinks the residual by less than this factor, unless the
+#: first guesses are so good that it does not matter.
+STALE = 0.01
 
 
 @dataclass(slots=True)
@@ -169,8 +170,8 @@ class Newton:
         self._assembled_vec.copy(f)
 
     def _jacobian(self, snes: PETSc.SNES, iterate: PETSc.Vec, J: PETSc.Mat, P: PETSc.Mat) -> None:
-        self._renewed = self._stale
-        if self._stale:  # else the matrix is untouched, and PETSc keeps its factors
+        self._renewed, self._stale = self._stale, self._strategy is not QUICK
+        if self._renewed:  # else the matrix is untouched, and PETSc keeps its factors
             self._take(iterate)
             self._assembler.jacobian(P)
             if self._pinned is not None:
@@ -192,8 +193,9 @@ class Newton:
         quick = self._strategy is QUICK
         # The whole Newton update: a line search may have taken a tiny part of it.
         error = snes.getSolutionUpdate().norm() * (min(contraction, 1) if quick else 1)
-        self._stale = not quick or contraction > STALE
-        if error <= accuracy.relative * displacement + accuracy.position:
+        allowed = accuracy.relative * displacement + accuracy.position
+        self._stale = not quick or (contraction > STALE and error > allowed / 3)
+        if error <= allowed:
             return _REASON.CONVERGED_SNORM_RELATIVE
         if quick and self._renewed and contraction > 1:
             return _REASON.DIVERGED_DTOL

@@ -1,0 +1,103 @@
+"""Runs that choose their own steps and nodes."""
+
+import by_hand
+import numpy as np
+import pytest
+
+import dolfincsf as csf
+from dolfincsf.numerics.run import Run
+
+
+def pixel_cell():
+    """A staircase outline with a thin arm and a spike, like a traced cell."""
+    u = np.linspace(-np.pi + 0.3, np.pi - 0.3, 90)
+    body = np.round((20 + 4 * np.cos(3 * u)) * [-np.cos(u), -np.sin(u)]).T
+    arm = [[24, -1], [70, -1], [72, 5], [72, 15], [72, 5], [69, 1], [24, 1]]
+    return np.concatenate([body, arm])
+
+
+def airfoil():
+    x = (1 + np.cos(np.linspace(0, 2 * np.pi, 60, endpoint=False))) / 2
+    return np.column_stack([x, 0.15 * np.sqrt(x) * (1 - x) * np.sign(30 - np.arange(60))])
+
+
+def half_life_error(curve, anisotropy, **control):
+    area = by_hand.area(curve)
+    solution = csf.solve(curve, anisotropy, t_end=area / (4 * anisotropy.wulff_area()), **control)
+    return by_hand.area(solution.curves[-1]) / area - 0.5, solution
+
+
+@pytest.mark.parametrize("delta", [0, 0.028])
+@pytest.mark.parametrize("curve", [pixel_cell(), airfoil(), np.array([[0, 0], [3, 0], [0, 1.0]])])
+def test_rough_outlines_meet_the_area_law_at_the_default_tolerance(curve, delta):
+    error, solution = half_life_error(curve, csf.anisotropies.kfold(6, delta))
+    assert abs(error) < 2e-3
+    np.testing.assert_array_equal(solution.curves[0], curve)
+    rises = np.diff(solution.diagnostics["phi"]) > 0
+    assert solution.diagnostics["remeshed"][1:][rises].all()
+
+
+def test_a_tenth_of_the_tolerance_gives_about_a_tenth_of_the_error():
+    sixfold = csf.anisotropies.kfold(6, 0.028)
+    errors = [half_life_error(airfoil(), sixfold, tolerance=tol)[0] for tol in (1e-2, 1e-3, 1e-4)]
+    assert 5 < errors[0] / errors[1] < 20
+    assert 5 < errors[1] / errors[2] < 20
+
+
+def test_the_error_on_the_mountains_falls_with_the_tolerance():
+    circle, mountains = csf.curves.circle(256, 2, (0, 0.5)), csf.surfaces.three_mountains()
+    coarse, fine, finest = (
+        csf.solve(circle, mountains, t_end=2, tolerance=tol).diagnostics["energy"][-1]
+        for tol in (1e-2, 1e-3, 1e-4)
+    )
+    assert 5 < (coarse - fine) / (fine - finest) < 20
+    assert finest == pytest.approx(7.63691383, rel=1e-3)  # the paper's scheme, at J = 256
+
+
+def test_the_steps_are_of_second_order():
+    def error_and_steps(tolerance):
+        solution = csf.solve(csf.curves.circle(16), t_end=0.3, nodes=16, tolerance=tolerance)
+        # On a regular polygon the semi-discrete scheme has r² = 1 − 2t exactly.
+        return abs(solution.curves[-1][0, 0] - np.sqrt(0.4)), len(solution.diagnostics["t"])
+
+    (coarse, few), (fine, many) = error_and_steps(1e-4), error_and_steps(1e-6)
+    assert np.log(coarse / fine) / np.log(many / few) == pytest.approx(2, abs=0.1)
+
+
+def test_nodes_come_as_a_curve_grows_and_go_as_it_smooths():
+    def corrugating(z, nu, t):
+        return 4 + 3 * (nu[0] ** 2 - nu[1] ** 2)
+
+    grown = csf.solve(csf.curves.circle(12), t_end=2, forcing=corrugating).diagnostics["nodes"]
+    assert grown[-1] > grown[1:].min() > 12
+    smoothed = csf.solve(pixel_cell(), t_end=150).diagnostics["nodes"]
+    assert smoothed[-1] < smoothed.max() / 4
+
+
+def test_nodes_fixes_the_count_and_saved_times_are_met_exactly():
+    solution = csf.solve(csf.curves.mikula(256), t_end=0.3, nodes=256, save_every=0.05)
+    assert solution.times.tolist() == [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
+    assert set(solution.diagnostics["nodes"]) == {256}
+    assert (np.diff(solution.diagnostics["phi"]) < 0).all()
+
+
+def test_extinction_takes_a_bounded_number_of_steps():
+    solution = csf.solve(airfoil(), csf.anisotropies.kfold(6, 0.028), t_end=1e9)
+    lifetime = by_hand.area(airfoil()) / (2 * np.pi * (1 - 35 * 0.028**2 / 2))
+    assert solution.extinction_time == pytest.approx(lifetime, rel=2e-3)
+    assert len(solution.diagnostics["t"]) < 500
+
+
+@pytest.mark.parametrize("arguments", [{}, {"preserve_area": True}, {"forcing": 2.0}])
+def test_a_run_resumes_from_any_checkpoint_bit_for_bit(arguments):
+    def start():
+        return Run(csf.curves.mikula(40), csf.anisotropies.kfold(6, 0.02), t_end=0.02, **arguments)
+
+    with start() as whole:
+        checkpoints = [{k: v.copy() for k, v in whole.checkpoint().items()} for _ in whole]
+    for checkpoint in checkpoints[::13]:
+        with start() as resumed:
+            resumed.resume(checkpoint)
+            list(resumed)
+        np.testing.assert_array_equal(resumed.state.curve, whole.state.curve)
+        assert resumed.area_drift == whole.area_drift
