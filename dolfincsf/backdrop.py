@@ -96,7 +96,7 @@ def _whole_surface(sampler: "Sampler", F: "Formula", x: Array, y: Array) -> list
     far = sampler(F, 1e9 * reach * np.array([[1, 0.3], [-0.4, 1], [-1, -0.7], [0.6, -1]]))
     if np.isfinite(far).all() and np.ptp(far, axis=0).max() < 1e-4 * size:
         outer = np.tan(np.linspace(-1.57, 1.57, 2 * (LINES // 3)))
-        return [np.union1d(a[::2], outer[(outer < a[0]) | (outer > a[-1])]) for a in (x, y)]
+        return [np.union1d(axis[::2], outer) for axis in (x, y)]
 
     axes = [x, y]
     for i, turn in enumerate(2 * np.pi * np.eye(2)):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from time import monotonic
@@ -65,10 +66,12 @@ class _Bar:
         done = min(state.t / self._t_end, 1.0)
         text = f"t = {state.t:<9.4g} energy = {state.diagnostics['energy']:<11.6g}"
         if self._tqdm is None:
+            # Left to ask for itself, tqdm draws nothing on a terminal that reports no size.
+            columns, rows = shutil.get_terminal_size()
             # Made at the first state, so that the time left counts neither the compiler's time
             # nor, in a resumed run, the part that was done before.
             self._tqdm = tqdm(
-                desc=text, total=1.0, initial=done, smoothing=0, dynamic_ncols=True,
+                desc=text, total=1.0, initial=done, smoothing=0, ncols=columns - 1, nrows=rows,
                 bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left",
             )  # fmt: skip
         else:

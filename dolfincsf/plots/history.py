@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from dolfincsf.plots import style
 from dolfincsf.polygon import Array
-from dolfincsf.solution import Solution
+from dolfincsf.solution import INTEGER_COLUMNS, Solution
 
 LABELS = {
     "energy": "energy $E$",
@@ -49,6 +49,7 @@ def draw_history(ax: Axes, solution: Solution, name: str) -> None:
     ax.plot(*_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1))
     ax.set(xlabel="$t$", ylabel=LABELS[name])
     style.as_graph(ax)
+    ax.locator_params("y", integer=name in INTEGER_COLUMNS)
     if name == "dissipation" and values.min() > 0:
         ax.set_yscale("log")
     elif values[0] and np.ptp(values) < 1e-8 * abs(values[0]):

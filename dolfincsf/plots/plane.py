@@ -60,7 +60,7 @@ def draw_backdrop(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> 
     low, high = view(solution.curves, 0.05) if is_bare else view(solution.curves)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="$x$", ylabel="$y$")
     ax.set_aspect("equal")
-    ax.locator_params(nbins=6)
+    ax.locator_params(nbins=8, steps=[1, 2, 5, 10])
     ax.ticklabel_format(scilimits=(-3, 5))
     if "y_down" in arrays:
         ax.invert_yaxis()

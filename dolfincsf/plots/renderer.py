@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 
-PIXELS = 1800  # more than is shown, which smooths edges faster than software multisampling
+PIXELS = 1600
 GROUND = LinearSegmentedColormap.from_list("ground", ["#ece9e1", "#f3e2bd"])
 
 
@@ -20,7 +20,7 @@ def main(folder: Path) -> None:
 
     print("pyvista", flush=True)
     plotter = pv.Plotter(off_screen=True, window_size=[PIXELS, PIXELS], lighting="light kit")
-    plotter.disable_anti_aliasing()
+    plotter.enable_anti_aliasing("msaa", multi_samples=4)
     plotter.render_window.Render()
     if not plotter.render_window.SupportsOpenGL():
         sys.exit(1)
@@ -40,10 +40,12 @@ def main(folder: Path) -> None:
     )  # fmt: skip
     plotter.camera_position = [2.3 * scene["direction"], (0, 0, 0), (0, 0, 1)]
 
-    radius, images = 0.0045 if scene["separately"] else 0.003, []
-    for line, colour in zip(np.split(points, scene["ends"][:-1]), scene["colours"], strict=True):
+    lines, images = np.split(points, scene["ends"][:-1]), []
+    for line, colour in zip(lines, scene["colours"], strict=True):
+        # The last is thicker, or those that have nearly settled would hide it.
+        radius = 0.004 if scene["separately"] or line is lines[-1] else 0.0026
         look = {"color": colour.tolist(), "smooth_shading": True, "ambient": 0.35, "diffuse": 0.7}
-        shapes = _tubes(pv, line, radius, bool(scene["closed"]))
+        shapes = _tubes(pv, line, radius, not scene["closed"])
         actors = [plotter.add_mesh(shape, render=False, **look) for shape in shapes]
         if scene["separately"]:
             images.append(_screenshot(plotter))
@@ -63,15 +65,15 @@ def _mesh(pv: Any, surface: np.ndarray) -> Any:
     return mesh.clean(tolerance=1e-9)  # joins the seams of a closed surface
 
 
-def _tubes(pv: Any, line: np.ndarray, radius: float, closed: bool) -> list[Any]:
+def _tubes(pv: Any, line: np.ndarray, radius: float, pinned: bool) -> list[Any]:
     """A tube along the line with balls on pinned ends, or one ball for a curve that vanished."""
-    line = line[np.isfinite(line).all(axis=1)]
-    if not len(line):
-        return []
+    if len(gaps := np.flatnonzero(np.isnan(line).any(axis=1))):
+        parts = (part[~np.isnan(part).any(axis=1)] for part in np.split(line, gaps))
+        return [tube for part in parts if len(part) > 1 for tube in _tubes(pv, part, radius, False)]
     if np.ptp(line, axis=0).max() < radius:
         return [pv.Sphere(2 * radius, line[0])]
     tube = pv.lines_from_points(line).clean(tolerance=radius / 20).tube(radius=radius, n_sides=16)
-    return [tube, *(pv.Sphere(2.2 * radius, end) for end in ([] if closed else line[[0, -1]]))]
+    return [tube, *(pv.Sphere(2.2 * radius, end) for end in (line[[0, -1]] if pinned else []))]
 
 
 def _screenshot(plotter: Any) -> np.ndarray:

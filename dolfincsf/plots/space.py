@@ -78,7 +78,7 @@ def surface(
 
 
 def lift(line: Array, arrays: Mapping[str, Array]) -> Array:
-    """The line on the surface, by bilinear interpolation in the backdrop's grid."""
+    """The line on the surface, by bilinear interpolation in the backdrop's grid; NaN off it."""
     axes = arrays["surface_x"], arrays["surface_y"]
     cells = np.column_stack(
         [np.interp(line[:, i], axis, np.arange(len(axis))) for i, axis in enumerate(axes)]
@@ -95,7 +95,10 @@ def lift(line: Array, arrays: Mapping[str, Array]) -> Array:
 
 def _locate(values: Array, axis: Array) -> tuple[NDArray[np.int_], Array]:
     cell = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
-    return cell, ((values - axis[cell]) / np.diff(axis)[cell])[:, None]
+    share = (values - axis[cell]) / np.diff(axis)[cell]
+    # The backdrop of a run that was killed may be older than its last curves.
+    share[(values < axis[0]) | (values > axis[-1])] = np.nan
+    return cell, share[:, None]
 
 
 def _nearest(saved: Array, times: ArrayLike) -> NDArray[np.int_]:

@@ -1,6 +1,7 @@
 """The look that all pictures share, set on each figure so that rcParams stay the user's."""
 
 import io
+import re
 import textwrap
 
 import matplotlib
@@ -41,7 +42,8 @@ def figure_of(ax: Axes) -> Figure:
 def set_title(figure: Figure, *lines: str) -> None:
     """A title of plain text, in which a user's $ starts no formula."""
     width = int(11 * figure.get_figwidth())
-    text = "\n".join(textwrap.shorten(line, width, placeholder=" …") for line in lines if line)
+    rounded = (re.sub(r"\d+\.\d{12,}", lambda m: f"{float(m[0]):.7g}", line) for line in lines)
+    text = "\n".join(textwrap.shorten(line, width, placeholder=" …") for line in rounded if line)
     figure.suptitle(text, fontsize="medium", parse_math=False, usetex=False)
 
 

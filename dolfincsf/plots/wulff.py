@@ -31,7 +31,8 @@ def anisotropy(anisotropy: "Anisotropy", z: ArrayLike = (0, 0)) -> Figure:
             anisotropy.wulff_shape(DIRECTIONS, z),
             anisotropy.frank_diagram(DIRECTIONS, z),
         )
-    frank[~(gamma[:-1] > 0)] = np.nan
+    if (gamma <= 0).any():  # the diagram then runs off to infinity
+        frank[gamma[:-1] <= np.nanmax(gamma) / 10] = np.nan
     wrong = (gamma <= 0) | (stiffness <= 0)
 
     figure = style.new_figure(11, 4)
