@@ -1,0 +1,101 @@
+"""The quick demos, run for real."""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data, filters, measure, morphology
+
+import dolfincsf as csf
+
+DEMOS = Path(__file__).parents[1] / "demos"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs a demo as a script in this process, which saves its start-up, and gives its folder."""
+    monkeypatch.syspath_prepend(DEMOS)
+    monkeypatch.setenv("DOLFINCSF_RESULTS", str(tmp_path))
+
+    def run_demo(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *arguments])
+        runpy.run_path(str(DEMOS / f"{name}.py"), run_name="__main__")
+        return tmp_path / name
+
+    return run_demo
+
+
+def test_sixfold_runs_once_under_mpiexec_and_says_where_its_picture_is(tmp_path, monkeypatch):
+    monkeypatch.delenv("DOLFINCSF_RESULTS", raising=False)
+    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+    command = [mpiexec, "-n", "2", sys.executable, DEMOS / "sixfold.py"]
+    # Passing os.environ leaves out what the MPI of this process has set behind Python's back.
+    output = subprocess.check_output(command, cwd=tmp_path, env=os.environ, text=True, timeout=300)
+    assert output.count("Picture: results/sixfold/summary.png") == 1
+    with Image.open(tmp_path / "results/sixfold/summary.png") as picture:
+        assert picture.width > 1000
+    solution = csf.load(tmp_path / "results/sixfold")
+    assert solution.times == pytest.approx(0.05 * np.arange(8))
+    # From a separate implementation of the scheme.
+    assert solution.diagnostics["energy"][-1] == pytest.approx(0.657025769, rel=1e-6)
+
+
+def test_convergence_tabulates_the_orders_two_and_one(run):
+    table = np.genfromtxt(run("convergence", "32", "64") / "errors.csv", delimiter=",", names=True)
+    assert table["l2"] == pytest.approx([1.2208e-2, 3.1863e-3], rel=0.01)
+    assert table["h1"] == pytest.approx([2.8139e-1, 1.4076e-1], rel=0.01)
+    assert (table["l2_order"][1], table["h1_order"][1]) == pytest.approx((2, 1), abs=0.1)
+
+
+def test_own_anisotropy_vanishes_when_the_area_law_says(run):
+    solution = csf.load(run("own_anisotropy"))
+    # The Wulff shape is the sum of two ellipses with half-axes 1 and 0.1.
+    theta = np.linspace(0, 2 * np.pi, 20_000, endpoint=False)
+    gamma = np.hypot(np.cos(theta), np.sin(theta) / 10) + np.hypot(
+        np.cos(theta) / 10, np.sin(theta)
+    )
+    wulff_area = np.pi * np.mean(gamma**2 - np.gradient(gamma, theta) ** 2)
+    assert solution.extinction_time == pytest.approx(0.7 * np.pi / (2 * wulff_area), rel=3e-3)
+
+
+def test_constant_area_reaches_the_wulff_shape_and_can_be_run_again(run):
+    run("constant_area")
+    rows = csf.load(run("constant_area")).diagnostics
+    wulff_area = np.pi * (1 - 24 * 0.04**2 / 2)
+    assert rows["area"] == pytest.approx(rows["area"][0], rel=1e-10)
+    assert 0 < rows["energy"][-1] ** 2 / (4 * wulff_area * rows["area"][-1]) - 1 < 1e-3
+
+
+def test_coin_outlines_the_coin_that_a_threshold_finds(run):
+    outline = csf.load(run("coin")).curves[-1]
+    picture = data.coins()
+    bright = morphology.closing(picture > filters.threshold_otsu(picture), morphology.disk(2))
+    labels = measure.label(bright)
+    coin = morphology.convex_hull_image(labels == labels[192, 212])
+    inside = measure.grid_points_in_poly(picture.shape, outline[:, ::-1])
+    assert (coin & inside).sum() / (coin | inside).sum() > 0.9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="OpenGL is hidden through Linux's loader")
+def test_geodesic_without_opengl_writes_the_rest_and_names_the_packages(
+    run, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setenv("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
+    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", str(tmp_path / "no-driver.json"))
+    folder = run("geodesic")
+    assert "libegl1 libgl1 libgl1-mesa-dri" in capsys.readouterr().err
+    assert [path.name for path in folder.glob("*.png")] == ["summary.png"]
+
+    solution = csf.load(folder)
+    first, last = solution.curves[0], solution.curves[-1]
+    assert np.array_equal(last[[0, -1]], first[[0, -1]])
+    as_the_crow_flies = np.linalg.norm(first[-1] - first[0])
+    length = solution.diagnostics["energy"]
+    assert as_the_crow_flies < length[-1] < 1.1 * as_the_crow_flies < length[0]
+    assert length[-100] == pytest.approx(length[-1], rel=1e-4)
