@@ -1,7 +1,7 @@
 # Each target builds .venv first if it has to. `make PYTHON=/path/to/python ...` picks its Python.
 
 PAPER_DEMOS = sixfold sixfold_forced mountains_steady mountains_extinct convergence
-DEMOS = $(PAPER_DEMOS) own_anisotropy constant_area geodesic coin nucleation
+DEMOS = $(PAPER_DEMOS) $(filter-out common $(PAPER_DEMOS),$(basename $(notdir $(wildcard demos/*.py))))
 VENV = .venv/.installed
 BIN = .venv/bin
 LOCK = $(BIN)/uv pip compile --quiet --native-tls --universal --python-version 3.12 \

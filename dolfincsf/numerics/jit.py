@@ -75,7 +75,15 @@ def _load(forms: list[ufl.Form], folder: Path) -> tuple[list[Any], Any]:
 
 
 def _options() -> dict[str, Any]:
-    return dict(ffcx.get_options({"scalar_type": "float64"}))
+    ours = {"scalar_type": "float64"}
+    try:
+        return dict(ffcx.get_options(ours))
+    except (PermissionError, NotADirectoryError):
+        # FFCx cannot look for its options in this home. It looks only once, so lend it a folder.
+        from unittest.mock import patch
+
+        with patch.dict(os.environ, XDG_CONFIG_HOME=str(_scratch())):
+            return dict(ffcx.get_options(ours))
 
 
 def _build_name(forms: list[ufl.Form]) -> str:

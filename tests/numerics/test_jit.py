@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import basix.ufl
+import ffcx.options
 import pytest
 import ufl
 
@@ -22,8 +23,9 @@ def new_account(tmp_path, monkeypatch):
         (tmp_path / name).mkdir()
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "tmp"))
-    for name in ("DOLFINCSF_CACHE_DIR", "XDG_CACHE_HOME", "CFLAGS"):
+    for name in ("DOLFINCSF_CACHE_DIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "CFLAGS"):
         monkeypatch.delenv(name, raising=False)
+    ffcx.options._load_options.cache_clear()
     jit._scratch.cache_clear()
     yield
     jit._scratch.cache_clear()
@@ -76,12 +78,16 @@ def test_a_read_only_cache_is_used_and_new_forms_go_to_the_users(tmp_path, monke
     assert build() == tmp_path / "xdg/dolfincsf"
 
 
-@pytest.mark.parametrize("home", ["not a folder", pytest.param("read-only", marks=not_as_root)])
-def test_an_unwritable_home_falls_back_to_a_private_folder(tmp_path, home):
-    if home == "read-only":
-        (tmp_path / "home").chmod(0o555)
+@pytest.mark.parametrize(
+    "mode",
+    [None, *(pytest.param(mode, marks=not_as_root) for mode in (0o555, 0))],
+    ids=["no-folder", "read-only", "closed"],
+)
+def test_an_unwritable_home_falls_back_to_a_private_folder(tmp_path, monkeypatch, mode):
+    if mode is None:
+        monkeypatch.setenv("HOME", os.devnull)
     else:
-        (tmp_path / "home/.cache").touch()
+        (tmp_path / "home").chmod(mode)
     cache = build()
     assert cache.parent == tmp_path / "tmp"
     assert stat.S_IMODE(cache.stat().st_mode) == 0o700
