@@ -46,6 +46,8 @@ class Builder:
         for key in ("forcing", "term", "stop"):
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])
+        if "stop" in built:
+            _require_one_argument(settings["stop"]["name"], built["stop"])
         settings.pop("curve_index", None)
         return settings | built
 
@@ -178,6 +180,15 @@ def _is_gamma(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bo
     """Its first two arguments are left for z and p."""
     first = _required(function)[:2]
     return len(first) == 2 and parameters.keys().isdisjoint(first)
+
+
+def _require_one_argument(name: str, stop: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(stop).bind(None)
+    except TypeError as error:
+        raise ValueError(
+            f"stop must be callable as stop(state), but {name} is not: {error}."
+        ) from None
 
 
 def _require_known(name: str, function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:

@@ -5,8 +5,9 @@ Whether a value makes sense is left to the library, so that both give the same v
 
 import copy
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -77,6 +78,7 @@ class Case:
 
     given: Mapping[str, Any]
     folder: Path = Path()
+    places: Mapping[str, str] = field(default_factory=dict)  #: of its keys, to start a message
 
     def changed(self, changes: Mapping[str, Any]) -> "Case":
         """With new values for keys such as "anisotropy.delta". A name leaves its parameters."""
@@ -94,7 +96,9 @@ class Case:
                 value = table[last] | {"name": value}
             table[last] = value
             given = _with_tables(given)
-        return Case(given, self.folder)
+        touched = {key.partition(".")[0] for key in changes}
+        places = {key: place for key, place in self.places.items() if key not in touched}
+        return Case(given, self.folder, places)
 
     def settings(self) -> dict[str, Any]:
         """The checked values, with the defaults, and each name in a table."""
@@ -104,11 +108,18 @@ class Case:
         except pydantic.ValidationError as error:
             # A misspelt key is the cause of a missing one, so it comes first.
             first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-            raise ValueError(_explain(first["type"], first["loc"], self.given)) from None
+            raise self._mistake(first["type"], first["loc"]) from None
         for key in ("forcing", "term", "stop"):
             if isinstance(named := settings.get(key), dict) and not split(named["name"])[1]:
-                raise ValueError(_explain("", (key,), {key: named["name"]}))
+                raise self._mistake("", (key,))
         return settings
+
+    def _mistake(self, kind: str, place: tuple[int | str, ...]) -> ValueError:
+        key = str(place[0])
+        value = self.given.get(key)
+        is_name = isinstance(value, dict) and list(value) == ["name"]
+        given = {**self.given, key: self.given[key]["name"]} if is_name else self.given
+        return ValueError(self.places.get(key, "") + _explain(kind, place, given))
 
     def path(self, file: str) -> Path:
         """Where one of its files is."""
@@ -203,4 +214,6 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
             f"not {given[key]['weight']!r}."
         )
     expected = _Keys.model_fields[key].description
-    return f"{key} must be {expected}, not {given[key]!r:.200}."
+    is_quoted = re.fullmatch(r"[-+.\deE]+|true|false", str(given[key]), re.IGNORECASE)
+    advice = " Leave the quotes out." if is_quoted and isinstance(given[key], str) else ""
+    return f"{key} must be {expected}, not {given[key]!r:.200}.{advice}"

@@ -1,11 +1,12 @@
 """Share numbered tasks among the MPI ranks, so that an error on one ends the work on all."""
 
-import collections
-import concurrent.futures
-import contextlib
-import sys
+import functools
+import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
 from typing import Any
 
 from dolfincsf import stack
@@ -20,9 +21,24 @@ from mpi4py.futures import MPICommExecutor  # noqa: E402
 #: If it does give up, it returns None.
 type Task[Result] = Callable[[int, Callable[[], bool]], Result | None]
 
-#: Seconds for which the first rank's own task may keep the thread that serves the others waiting.
-_SWITCH_INTERVAL = 1e-4
-_work_here: Callable[[Sequence[int]], tuple[list[Any], BaseException | None]]
+#: Short tasks go out in batches, which hide the time that a message takes. What is left of a
+#: batch after this many seconds comes back, so that long tasks never wait behind each other.
+_LARGEST_BATCH, _BATCH_SECONDS = 12, 0.25
+#: Seconds between the executor's looks for messages, each of which holds up the first rank's task.
+_BACKOFF = 0.004
+
+
+@dataclass
+class _Report:
+    """What became of a batch."""
+
+    results: list[Any] = field(default_factory=list)
+    left: Sequence[int] = ()
+    given_up: bool = False
+    error: BaseException | None = None
+
+
+_work_here: Callable[[Sequence[int]], _Report]
 
 
 class RankError(RuntimeError):
@@ -65,7 +81,10 @@ def share[Result](
     Every rank calls this. Once ``should_end`` is true on one of them, all give up.
     """
     if MPI.COMM_WORLD.size == 1:
-        _work_through(task, numbers, collect, should_end)
+        for number in numbers:
+            if should_end() or (result := task(number, should_end)) is None:
+                break
+            collect(result)
         return
     comm = MPI.COMM_WORLD.Dup()
     try:
@@ -77,45 +96,38 @@ def share[Result](
         comm.Free()
 
 
-def _work_through[Result](
-    task: Task[Result],
-    numbers: Sequence[int],
-    collect: Callable[[Result], None],
-    should_end: Callable[[], bool],
-) -> bool:
-    """Whether all of them were done."""
-    for number in numbers:
-        if should_end() or (result := task(number, should_end)) is None:
-            return False
-        collect(result)
-    return True
+def _work(task: Task[Any], batch: Sequence[int], should_end: Callable[[], bool]) -> _Report:
+    report, due = _Report(), time.monotonic() + _BATCH_SECONDS
+    try:
+        for done, number in enumerate(batch, start=1):
+            if should_end() or (result := task(number, should_end)) is None:
+                report.given_up = True
+                break
+            report.results.append(result)
+            if time.monotonic() > due:
+                report.left = batch[done:]
+                break
+    except BaseException as error:
+        report.given_up, report.error = True, _portable(error)
+    return report
 
 
 def _follow(comm: MPI.Intracomm, task: Task[Any], should_end: Callable[[], bool]) -> None:
     global _work_here  # the executor sends a function by its name
 
     halt = comm.Irecv(bytearray(), source=0)
-
-    def work(numbers: Sequence[int]) -> tuple[list[Any], BaseException | None]:
-        results: list[Any] = []
-        try:
-            _work_through(task, numbers, results.append, lambda: should_end() or halt.Test())
-        except BaseException as error:
-            return results, _portable(error)
-        return results, None
-
-    _work_here = work
+    _work_here = functools.partial(_work, task, should_end=lambda: should_end() or halt.Test())
     with MPICommExecutor(comm):
         pass  # serves until the first rank leaves its own block
     halt.Wait()
 
 
-def _batch(numbers: Sequence[int]) -> tuple[list[Any], BaseException | None]:
-    return _work_here(numbers)
+def _work_as_follower(batch: Sequence[int]) -> _Report:
+    return _work_here(batch)
 
 
 class _Leader[Result]:
-    """The executor leaves its rank idle. So that one takes tasks back, from the queue's far end."""
+    """The executor leaves its own rank idle, so that one cancels waiting tasks and runs them."""
 
     def __init__(
         self,
@@ -125,31 +137,28 @@ class _Leader[Result]:
         should_end: Callable[[], bool],
     ) -> None:
         self._comm, self._task, self._collect, self._should_end = comm, task, collect, should_end
-        self._sizes: dict[concurrent.futures.Future[Any], int] = {}
-        self._arrived: collections.deque[concurrent.futures.Future[Any]] = collections.deque()
+        self._open: set[Future[_Report]] = set()
+        self._waiting: deque[tuple[Future[_Report], Sequence[int]]] = deque()
+        self._arrived: deque[Future[_Report]] = deque()  # filled by the executor's thread
         self._error: BaseException | None = None
         self._given_up = False
 
     def lead(self, numbers: Sequence[int]) -> None:
         """Hand out all tasks, and return when they are done or given up."""
-        # Many short tasks go in small batches, which hide the time that a message takes.
-        size = min(max(len(numbers) // (100 * self._comm.size), 1), 8)
-        batches = [numbers[start : start + size] for start in range(0, len(numbers), size)]
-        with _quick_switching(), MPICommExecutor(self._comm) as executor:
-            assert executor is not None
+        self._executor: Any
+        with MPICommExecutor(self._comm, backoff=_BACKOFF) as self._executor:
             try:
-                for batch in batches:
-                    future = executor.submit(_batch, batch)  # type: ignore[attr-defined]
-                    self._sizes[future] = len(batch)
-                    future.add_done_callback(self._arrived.append)
-                for future, batch in reversed(list(zip(self._sizes, batches, strict=True))):
-                    if self._is_over() or not future.cancel():
-                        break
-                    _work_through(self._task, batch, self._collect, self._is_over)
-                while not self._is_over() and self._sizes:
-                    concurrent.futures.wait(self._sizes, timeout=0.1)
+                self._submit(numbers)
+                while not self._is_over() and self._open:
+                    if not self._waiting:
+                        wait(self._open, timeout=0.1, return_when=FIRST_COMPLETED)
+                        continue
+                    future, batch = self._waiting.popleft()
+                    if future.cancel():
+                        self._take(_work(self._task, batch, self._is_over))
             finally:
-                for future in self._sizes:
+                self._given_up = True
+                for future in self._open:
                     future.cancel()
                 halts = [self._comm.Isend(b"", rank) for rank in range(1, self._comm.size)]
                 MPI.Request.Waitall(halts)
@@ -157,28 +166,32 @@ class _Leader[Result]:
         if self._error is not None:
             raise self._error
 
+    def _submit(self, numbers: Sequence[int]) -> None:
+        """In batches that shrink towards the end, so that the ranks finish together."""
+        start = 0
+        while left := len(numbers) - start:
+            size = min(max(left // (4 * self._comm.size), 1), _LARGEST_BATCH)
+            batch, start = numbers[start : start + size], start + size
+            future = self._executor.submit(_work_as_follower, batch)
+            self._open.add(future)
+            self._waiting.append((future, batch))
+            future.add_done_callback(self._arrived.append)
+
+    def _take(self, report: _Report) -> None:
+        self._error = self._error or report.error
+        self._given_up |= report.given_up
+        for result in report.results:
+            self._collect(result)
+        if not self._given_up:
+            self._submit(report.left)
+
     def _is_over(self) -> bool:
         """Take in the others' results. Its own task calls this at every step."""
         while self._arrived:
-            future = self._arrived.popleft()
-            size = self._sizes.pop(future)
+            self._open.remove(future := self._arrived.popleft())
             if not future.cancelled():
-                results, error = future.result()
-                self._error = self._error or error
-                self._given_up |= len(results) < size
-                for result in results:
-                    self._collect(result)
+                self._take(future.result())
         return self._should_end() or self._given_up
-
-
-@contextlib.contextmanager
-def _quick_switching() -> Iterator[None]:
-    before = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(before)
 
 
 def unexpected(error: BaseException, during: str = "The scan") -> RankError:

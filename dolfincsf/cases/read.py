@@ -31,7 +31,7 @@ _SLIPS = {
 def read_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Case, Any]:
     """The case in a file, in a shipped case of that name or in a dict, and its [scan] table."""
     if isinstance(source, Mapping):
-        given, folder, where = plain(source), Path(), ""
+        given, folder, places = plain(source), Path(), {}
     else:
         path = SHIPPED.get(os.fspath(source), Path(source))
         if not path.suffix and not path.exists():
@@ -39,12 +39,14 @@ def read_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Case,
                 f"{source} is neither a file nor a shipped case. "
                 + suggestion(os.fspath(source), {*SHIPPED, *CURVES})
             )
-        given, folder, where = _read_toml(path), path.parent, f"{path}: "
+        text = read_text(path, limit=MAX_BYTES)
+        given, folder = _parse(text, path), path.parent
+        places = {key: _place(key, text, path) for key in list(given)[:100]}
     scan = given.pop("scan", None)
     for key in given:
         if key not in KEYS:
-            raise ValueError(where + unknown_key(key))
-    return Case(given, folder), scan
+            raise ValueError(places.get(key, "") + unknown_key(key))
+    return Case(given, folder, places), scan
 
 
 def is_case_file(source: str) -> bool:
@@ -52,8 +54,14 @@ def is_case_file(source: str) -> bool:
     return source in SHIPPED or source.lower().endswith(".toml")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, limit=MAX_BYTES)
+def _place(key: str, text: str, path: Path) -> str:
+    """tomllib keeps no positions, so look for the line that starts with the key."""
+    found = re.search(rf"""^[ \t\[\"']*{re.escape(key)}[ \t\"']*[=.\]]""", text, re.MULTILINE)
+    line = f", line {text.count('\n', 0, found.start()) + 1}" if found else ""
+    return f"{path}{line}: "
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return dict(plain(tomllib.loads(text)))
     except RecursionError:

@@ -13,7 +13,7 @@ import click
 
 from dolfincsf import __version__
 from dolfincsf.cli.check import check
-from dolfincsf.cli.output import BAD_INPUT, FAILED, speaks
+from dolfincsf.cli.output import BAD_INPUT, FAILED, end, speaks
 from dolfincsf.cli.plot import plot
 from dolfincsf.cli.run import run
 from dolfincsf.cli.scan import scan
@@ -44,25 +44,21 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # messages hold Greek letters
+    sys.exit(_run_command())
+
+
+def _run_command() -> int:
     try:
-        sys.exit(dolfincsf.main(prog_name="dolfincsf", standalone_mode=False))
+        return int(dolfincsf.main(prog_name="dolfincsf", standalone_mode=False))
     except click.ClickException as error:
         if speaks():
             error.show()
-        sys.exit(BAD_INPUT)
-    except click.Abort as abort:
-        # Click's wrapping of a KeyboardInterrupt, which may be a deferred signal with a message.
-        cause = abort.__context__
-        _end(str(cause or "") or "Interrupted.", 128 + getattr(cause, "number", signal.SIGINT))
+        return BAD_INPUT
+    except click.Abort:
+        return end("Interrupted.", 128 + signal.SIGINT)
     except ValueError as error:
-        _end(f"Error: {error}", BAD_INPUT)
+        return end(f"Error: {error}", BAD_INPUT)
     except (InstallationError, OSError) as error:
-        _end(f"Error: {error}", FAILED)
+        return end(f"Error: {error}", FAILED)
     except MemoryError:
-        _end("Error: There is not enough memory. Use fewer nodes.", FAILED)
-
-
-def _end(message: str, status: int) -> NoReturn:
-    if speaks():
-        click.echo(message, err=True)
-    sys.exit(status)
+        return end("Error: There is not enough memory. Use fewer nodes.", FAILED)

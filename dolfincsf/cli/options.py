@@ -98,7 +98,11 @@ def case_from(source: str, changes: Mapping[str, Any]) -> "tuple[Case, Any]":
         if key in changes:
             given.pop(rival, None)
     old = given.get("anisotropy")
-    if isinstance(old, dict) and old.get("name") != changes.get("anisotropy", old.get("name")):
+    if (
+        isinstance(old, dict)
+        and "name" in old
+        and changes.get("anisotropy") not in (None, old["name"])
+    ):
         # Another energy's parameters mean nothing to the new one.
         given["anisotropy"] = {key: value for key, value in old.items() if key == "weight"}
     return dataclasses.replace(case, given=given).changed(changes), scan

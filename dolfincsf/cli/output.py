@@ -20,6 +20,13 @@ def speaks() -> bool:
     return is_first_rank()
 
 
+def end(message: str, status: int) -> int:
+    """Say once why the command ends, and give its exit status."""
+    if speaks():
+        click.echo(message, err=True)
+    return status
+
+
 def print_json(report: Mapping[str, Any]) -> None:
     """One line of strict JSON, which has no NaN."""
     click.echo(json.dumps(_finite(report)))

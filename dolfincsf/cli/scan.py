@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from dolfincsf.cli import options
-from dolfincsf.cli.output import DONE, FAILED, print_json, speaks
+from dolfincsf.cli.output import DONE, FAILED, end, print_json, speaks
 
 _SHOWN_FAILURES = 3
 
@@ -34,7 +34,7 @@ def scan(
     \b
     mpiexec -n 4 dolfincsf scan case.toml --out DIR
     """
-    from dolfincsf.cases.signals import start_solver
+    from dolfincsf.cases.signals import Interrupted, start_solver
 
     start_solver()
     from dolfincsf.cases.grid import Grid
@@ -53,9 +53,9 @@ def scan(
     try:
         summary = run_grid(together(read), folder, resume, overwrite, summary_only, progress)
     except RankError as error:
-        if speaks():
-            click.echo(f"Error: {error}", err=True)
-        return FAILED
+        return end(f"Error: {error}", FAILED)
+    except Interrupted as interruption:
+        return end(interruption.message, 128 + interruption.number)
     seconds, counts = time.monotonic() - started, collections.Counter(summary["status"].tolist())
     bad = [i for i, status in enumerate(summary["status"]) if status in BAD]
     warned = sum(map(bool, summary["remarks"]))

@@ -23,6 +23,7 @@ from dolfincsf.files.store_writer import (
     checkpoint_name,
     read_saved,
 )
+from dolfincsf.files.text import remark
 from dolfincsf.polygon import Array
 from dolfincsf.solution import Solution, Status
 
@@ -55,7 +56,7 @@ def save(solution: Solution, folder: str | os.PathLike[str], *, overwrite: bool 
         json.dumps([outcome, solution.settings])
     except TypeError as error:
         raise ValueError(f"A solution's settings must be plain data: {error}.") from None
-    arrays, picture = backdrop(solution), _picture(solution)
+    arrays = backdrop(solution)
 
     with target.locked():
         target.claim({}, overwrite)
@@ -69,7 +70,7 @@ def save(solution: Solution, folder: str | os.PathLike[str], *, overwrite: bool 
         writer.add_curves(zip(solution.times, curves, strict=True))
         writer.set_backdrop(arrays)
         writer.commit(outcome)
-        atomic.replace(target.path / PICTURE, picture)
+        _draw(solution, target.path)
 
 
 def load(folder: str | os.PathLike[str]) -> Solution:
@@ -93,7 +94,7 @@ def draw_summary(folder: Folder) -> None:
     """Add the summary picture to a locked folder, from no more curves than a picture can show."""
     manifest = folder.manifest()
     solution = _solution(folder.path, manifest, _read_curves(folder.path, manifest, SHOWN_CURVES))
-    atomic.replace(folder.path / PICTURE, _picture(solution))
+    _draw(solution, folder.path)
 
 
 @contextlib.contextmanager
@@ -175,9 +176,13 @@ def _read_arrays(path: Path) -> dict[str, Array]:
         return dict(arrays)
 
 
-def _picture(solution: Solution) -> bytes:
+def _draw(solution: Solution, path: Path) -> None:
     from dolfincsf import plots
 
     png = io.BytesIO()
-    plots.summary(solution).savefig(png, format="png")
-    return png.getvalue()
+    try:
+        plots.summary(solution).savefig(png, format="png")
+    except Exception as error:  # the numbers are written, and worth more than their picture
+        remark(f"{path / PICTURE} could not be drawn: {type(error).__name__}: {error}")
+    else:
+        atomic.replace(path / PICTURE, png.getvalue())

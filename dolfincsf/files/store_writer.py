@@ -16,7 +16,7 @@ from dolfincsf.polygon import Array
 DIAGNOSTICS = "diagnostics.csv"
 BACKDROP = "backdrop.npz"
 PICTURE = "summary.png"
-SHOWN_CURVES = 200
+SHOWN_CURVES = 41
 
 
 def curve_name(number: int, suffix: str) -> str:
