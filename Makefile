@@ -10,7 +10,7 @@ LOCK = $(BIN)/uv pip compile --quiet --native-tls --universal --python-version 3
 # The tests start dolfincsf and mpiexec.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo demos test lint benchmarks venv lock
+.PHONY: demo demos test lint benchmarks check-wheel venv lock
 
 demo: $(VENV)
 	$(BIN)/python demos/sixfold.py
@@ -28,6 +28,9 @@ lint: $(VENV)
 
 benchmarks: $(VENV)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+check-wheel: $(VENV)
+	sh scripts/check-wheel.sh
 
 venv: $(VENV)
 

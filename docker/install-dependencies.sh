@@ -4,35 +4,41 @@
 set -eu
 cd "$(dirname "$0")"
 
-python3 -m venv /opt/venv
-site=$(/opt/venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
-pip="/opt/venv/bin/pip install --no-cache-dir"
+pip() {
+    /opt/venv/bin/python -m pip --no-cache-dir "$@"
+}
 
-if python3 -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfinx"))'; then
-    echo "Using the base's DOLFINx"
-    # See the base's packages, wherever it keeps them. pip changes nothing outside /opt/venv.
-    python3 -c 'import site
-for folder in site.getsitepackages():
-    print(f"import site; site.addsitedir({folder!r})")' >"$site/base.pth"
-    # The rest has to fit the NumPy which that DOLFINx was built with, so the lock does not apply.
+install_locked_stack() {
+    python3 -m venv /opt/venv
+    pip install --require-hashes --only-binary :all: --requirement image.txt
+
+    # VTK's symbol tables and these packages' own tests would add some 200 MB.
+    cd /opt/venv/lib/python3*/site-packages
+    strip --strip-unneeded vtkmodules/*.so
+    find matplotlib networkx pandas scipy skimage -type d -name tests -prune -exec rm -r {} +
+}
+
+add_to_the_bases_stack() {
+    # An environment made from a virtual one would not see that one's packages.
+    prefix=$(python3 -c 'import sys; print(sys.prefix)')
+    if [ -f "$prefix/pyvenv.cfg" ]; then
+        [ "$prefix" = /opt/venv ] || ln -s "$prefix" /opt/venv
+    else
+        python3 -m venv --system-site-packages /opt/venv
+    fi
+    # NumPy is all that we share with the stack. The rest has to fit it, so the lock cannot apply.
     python3 -c 'import numpy; print("numpy==" + numpy.__version__)' >constraints.txt
     touch README.md
-    $pip --constraint constraints.txt '.[test]' 'setuptools>=77'
-    /opt/venv/bin/pip uninstall --yes dolfincsf # which, with no sources, is empty
+    pip install --constraint constraints.txt '.[test]' 'setuptools>=77'
+    pip uninstall --yes dolfincsf # which, with no sources, is empty
+}
+
+if python3 -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("dolfinx"))'; then
+    add_to_the_bases_stack
 elif [ "$(uname -m)" = x86_64 ]; then
-    $pip --require-hashes --only-binary :all: --requirement image.txt
+    install_locked_stack
 else
     echo "The locked DOLFINx is for x86-64 only. Build on a base that has DOLFINx 0.11:" >&2
     echo "    docker build --build-arg BASE=dolfinx/dolfinx:v0.11.0 -t dolfincsf ." >&2
     exit 1
 fi
-
-# VTK's symbol tables and these packages' own tests would add some 250 MB.
-if [ -d "$site/vtkmodules" ]; then
-    strip --strip-unneeded "$site"/vtkmodules/*.so
-fi
-for package in matplotlib networkx pandas scipy skimage; do
-    if [ -d "$site/$package" ]; then
-        find "$site/$package" -type d -name tests -prune -exec rm -r {} +
-    fi
-done
