@@ -42,7 +42,8 @@ class Builder:
         """The arguments of ``solve``."""
         settings = case.settings()
         anisotropy = self.anisotropy(case, settings["anisotropy"])
-        built = {"anisotropy": anisotropy, "curve": self._curve(case, settings, anisotropy)}
+        curve = self._curve(case, settings, anisotropy)
+        built: dict[str, Any] = {"anisotropy": anisotropy, "curve": curve}
         for key in ("forcing", "term", "stop"):
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])

@@ -147,8 +147,10 @@ def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
 
 def changed_files(changes: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
     """:func:`with_files` for values by dotted keys."""
-    renamed = {}
+    renamed = dict(changes)
     for key, given in changes.items():
+        if not isinstance(given, str | dict):
+            continue
         value: Any = with_files(Case({}).changed({key: given}).given, rename)
         for part in key.split("."):
             value = value[part]

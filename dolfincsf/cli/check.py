@@ -43,7 +43,8 @@ def check(
     try:
         anisotropy.check(place)
     except ValueError as error:
-        report |= {"admissible": False, "message": str(error)}
+        advice = " Choose the place with --at X Y." if "lies outside" in str(error) else ""
+        report |= {"admissible": False, "message": f"{error}{advice}"}
     else:
         verdict = (
             f"γ is positive, 1-homogeneous and strictly convex at z = {describe_point(place)}."

@@ -79,7 +79,11 @@ class Table:
     def missing(self) -> list[int]:
         """The cases that have no row, or have lost their result. All are pending from now on."""
         for case, name in enumerate(self._texts["folder"]):
-            if name and not (self._folder.path / case_folder(case) / "result.json").is_file():
+            if not name:
+                continue
+            # An invalid case with a folder was refused for that folder's state, which may change.
+            is_lost = not (self._folder.path / case_folder(case) / "result.json").is_file()
+            if is_lost or self._texts["status"][case] == INVALID:
                 self.add(Row(case, PENDING, ""))
         return [case for case, status in enumerate(self._texts["status"]) if status == PENDING]
 

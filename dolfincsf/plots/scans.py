@@ -6,7 +6,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -93,19 +92,24 @@ def _lines(
     ax = figure.add_subplot()
     style.as_graph(ax)
     ((key, labels),) = over.items()
-    x, is_numeric = _place(ax.xaxis, key, labels)
+    numbers = _numbers(labels)
+    x = np.arange(len(labels), dtype=float) if numbers is None else numbers
     order = np.argsort(x)
+    if is_log := _is_geometric(x[order]):
+        ax.set_xscale("log")
+    if is_log or numbers is None:
+        _name_ticks(ax.xaxis, x[order], [labels[i] for i in order])
     for i, (layer, name) in enumerate(zip(layers, names, strict=True)):
         ax.plot(
             x[order],
             layer[order],
             marker="o",
             markersize=4 if len(x) <= 50 else 1.5,
-            linestyle="-" if is_numeric and quantity != "status" else "",
+            linestyle="" if numbers is None or quantity == "status" else "-",
             color=style.TIME_COLOURS(i / (len(layers) - 1)) if name else style.INK,
-            label=_plain(name),
+            label=_plain(name) if np.isfinite(layer).any() else None,
         )
-    ax.set_ylabel(quantity)
+    ax.set(xlabel=_plain(key), ylabel=quantity)
     if quantity == "status":
         shown = np.unique(layers).astype(int)
         ax.set_yticks(shown, [list(STATUS_COLOURS)[i] for i in shown])
@@ -145,38 +149,40 @@ def _maps(
     return figure
 
 
-def _place(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, bool]:
-    """Label an axis. Gives the values' positions on it, and whether those are the values."""
-    axis.set_label_text(_plain(key))
-    is_x = axis is axis.axes.xaxis
-    if all(type(label) in (int, float) for label in labels):
-        values = np.array(labels, dtype=float)
-        ordered = np.sort(values)
-        if len(values) > 1 and np.isfinite(values).all() and (np.diff(ordered) > 0).all():
-            if _is_geometric(ordered):
-                _set_log(axis.axes, is_x)
-            if len(values) <= 6:
-                axis.set_ticks(values, [_text(label) for label in labels])
-                axis.set_ticks([], minor=True)
-            return values, True
-    positions = np.arange(len(labels), dtype=float)
-    shown = style.spread(len(labels), 30)
+def _numbers(labels: Sequence[Any]) -> Array | None:
+    """The values, if they have distinct places on a numbered axis."""
+    if len(labels) < 2 or any(type(label) not in (int, float) for label in labels):
+        return None
+    values = np.array(labels, dtype=float)
+    return values if np.isfinite(values).all() and len(set(labels)) == len(labels) else None
+
+
+def _name_ticks(axis: Any, positions: Array, labels: Sequence[Any]) -> None:
+    shown = style.spread(len(labels), 30 if _numbers(labels) is None else 7)
     texts = [_plain(_text(labels[i])) for i in shown]
-    is_crowded = is_x and sum(map(len, texts)) > 40
-    axis.set_ticks(shown, texts, **({"rotation": 40, "ha": "right"} if is_crowded else {}))
-    return positions, False
+    is_crowded = axis is axis.axes.xaxis and sum(map(len, texts)) > 28
+    axis.set_ticks(
+        positions[shown], texts, **({"rotation": 40, "ha": "right"} if is_crowded else {})
+    )
+    axis.set_ticks([], minor=True)
 
 
 def _cells(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, np.ndarray]:
-    """The edges of a map's cells along an axis, and the order of the values on it."""
-    positions, _ = _place(axis, key, labels)
-    order, scale = np.argsort(positions), axis.get_transform()
-    centres = scale.transform(positions[order]).ravel()
-    gaps = np.diff(centres) if len(centres) > 1 else np.ones(1)
-    edges = np.r_[
-        centres[0] - gaps[0] / 2, centres[:-1] + np.diff(centres) / 2, centres[-1] + gaps[-1] / 2
-    ]
-    return scale.inverted().transform(edges).ravel(), order
+    """The edges of a map's cells along an axis, and the order of the values on it.
+
+    The cells are equal, so that no case seems to speak for a wide gap beside it.
+    """
+    axis.set_label_text(_plain(key))
+    values, places = _numbers(labels), np.arange(len(labels) + 1.0)
+    order = np.arange(len(labels)) if values is None else np.argsort(values)
+    if values is not None:
+        gaps = np.diff(values[order])
+        if np.ptp(gaps) < 1e-6 * gaps[0]:
+            if len(labels) <= 6:
+                _name_ticks(axis, values, labels)
+            return values.min() + (places - 0.5) * gaps[0], order
+    _name_ticks(axis, places, [labels[i] for i in order])
+    return places - 0.5, order
 
 
 def _is_geometric(ordered: Array) -> bool:
@@ -187,12 +193,8 @@ def _is_geometric(ordered: Array) -> bool:
     return bool(logarithmic.max() / logarithmic.min() < linear.max() / linear.min())
 
 
-def _set_log(ax: Axes, is_x: bool) -> None:
-    (ax.set_xscale if is_x else ax.set_yscale)("log")
-
-
 def _text(value: Any) -> str:
-    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    text = f"{value:.5g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 40 else f"{text[:19]}…{text[-20:]}"
 
 
