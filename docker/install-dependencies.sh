@@ -15,7 +15,7 @@ install_locked_stack() {
     # VTK's symbol tables and these packages' own tests would add some 200 MB.
     cd /opt/venv/lib/python3*/site-packages
     strip --strip-unneeded vtkmodules/*.so
-    find matplotlib networkx pandas scipy skimage -type d -name tests -prune -exec rm -r {} +
+    find matplotlib networkx scipy skimage -type d -name tests -prune -exec rm -r {} +
 }
 
 add_to_the_bases_stack() {
