@@ -1,7 +1,5 @@
 """Built-in energies γ(p). Each is written as a user would write one."""
 
-from types import MappingProxyType
-
 import numpy as np
 import shapely
 import ufl
@@ -38,13 +36,15 @@ def elliptic(delta: float, *, weight: Weight = None) -> Anisotropy:
 
 def kfold(k: int, delta: float, angle: float = 0.0, *, weight: Weight = None) -> Anisotropy:
     """γ = |p| (1 + δ cos k(θ − angle)), strictly convex for |δ| < 1/(k² − 1)."""
-    return _KFold(count("k", k, least=1), real("delta", delta), real("angle", angle), weight)
 
+    def kfold(z: Expr, p: Expr, k: int, harmonic: Expr) -> Expr:
+        length = ufl.sqrt(ufl.dot(p, p))
+        cos, sin = _multiple_angle(p[0] / length, p[1] / length, k)
+        return length * (1 + harmonic[0] * cos + harmonic[1] * sin)
 
-def _kfold(z: Expr, p: Expr, k: int, harmonic: Expr) -> Expr:
-    length = ufl.sqrt(ufl.dot(p, p))
-    cos, sin = _multiple_angle(p[0] / length, p[1] / length, k)
-    return length * (1 + harmonic[0] * cos + harmonic[1] * sin)
+    k, delta, angle = count("k", k, least=1), real("delta", delta), real("angle", angle)
+    harmonic = (delta * np.cos(k * angle), delta * np.sin(k * angle))
+    return _KFold(kfold, weight, k=k, harmonic=harmonic)._shown_with(k=k, delta=delta, angle=angle)
 
 
 def _multiple_angle(cos: Expr, sin: Expr, k: int) -> tuple[Expr, Expr]:
@@ -58,11 +58,6 @@ def _multiple_angle(cos: Expr, sin: Expr, k: int) -> tuple[Expr, Expr]:
 
 class _KFold(Anisotropy):
     """Knows its exact range of δ, where the general check only samples."""
-
-    def __init__(self, k: int, delta: float, angle: float, weight: Weight) -> None:
-        harmonic = (delta * np.cos(k * angle), delta * np.sin(k * angle))
-        super().__init__(_kfold, weight, k=k, harmonic=harmonic)
-        self.parameters = MappingProxyType({"k": k, "delta": delta, "angle": angle})
 
     def check(self, points: ArrayLike = (0, 0)) -> None:
         k, delta, angle = (self.parameters[name] for name in ("k", "delta", "angle"))
@@ -130,4 +125,5 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
     facets = np.column_stack([sides[:, ::-1] * (1, -1) / norms(sides)[:, None], norms(sides)])
     steiner_point = turns @ corners / (2 * np.pi)
     eps = positive("eps", eps)
-    return Anisotropy(crystalline, weight, facets=facets, center=steiner_point, eps=eps)
+    energy = Anisotropy(crystalline, weight, facets=facets, center=steiner_point, eps=eps)
+    return energy._shown_with(polygon=corners, eps=eps)

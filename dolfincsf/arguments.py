@@ -41,6 +41,11 @@ def pair(name: str, value: ArrayLike) -> NDArray[np.float64]:
     return np.array([real(name, coordinate) for coordinate in np.asarray(value).tolist()])
 
 
+def function_name(function: object) -> str:
+    """What to call a function, or any other callable, in a record of the arguments."""
+    return getattr(function, "__name__", type(function).__name__)
+
+
 def suggestion(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else all of them."""
     names = sorted(known)

@@ -44,7 +44,7 @@ def weight(
 
 
 def edge_weight(
-    picture: ArrayLike | str | os.PathLike[str], sigma: float = 2.0, contrast: float | None = None
+    picture: ArrayLike | str | os.PathLike[str], sigma: float = 1.5, contrast: float | None = None
 ) -> GriddedWeight:
     """A weight that is 1 where a picture is flat and small on its edges: 1/(1 + (s/contrast)²).
 

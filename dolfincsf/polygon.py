@@ -73,6 +73,20 @@ def edge_lengths(points: Array, closed: bool = True) -> Array:
     return norms(edges(points, closed))
 
 
+def turns(points: Array, closed: bool = True) -> Array:
+    """How far the unit tangent jumps at each point of ``path``: about the angle, and at most 2."""
+    tangents = edges(points, closed)
+    tangents /= norms(tangents)[:, None]
+    before, after = (tangents[-1:], tangents[:1]) if closed else (tangents[:1], tangents[-1:])
+    padded = np.concatenate([before, tangents, after])
+    return norms(padded[1:] - padded[:-1])
+
+
+def dot(a: Array, b: Array) -> Array:
+    """The dot product, row by row."""
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
 def cross(a: Array, b: Array) -> Array:
     """The scalar cross product, row by row."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
@@ -101,7 +115,7 @@ def area_gradient(points: Array, closed: bool = True) -> Array:
 def normal_part(vectors: Array, points: Array, closed: bool = True) -> Array:
     """The size of each node's vector across the curve."""
     normals = area_gradient(points, closed)
-    return np.abs((vectors * normals).sum(axis=1)) / np.maximum(norms(normals), 1e-300)
+    return np.abs(dot(vectors, normals)) / np.maximum(norms(normals), 1e-300)
 
 
 def crosses_itself(points: Array, closed: bool = True) -> bool:

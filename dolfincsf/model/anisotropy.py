@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import ufl
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import count
+from dolfincsf.arguments import count, function_name
 from dolfincsf.model import checks
 from dolfincsf.model.energy import Definition, derive
 from dolfincsf.model.gridded import GriddedWeight
@@ -55,6 +55,8 @@ class Anisotropy:
         concave = None if phi_minus is None else trace("phi_minus(z, p)", phi_minus, z, p)
         definition = Definition(trace("gamma(z, p)", gamma, z, p), a, inside, concave)
         self._define(gamma, definition, trace, parameters, grid)
+        if weight is not None:
+            self._weight_name = "grid" if grid else function_name(weight)
 
     def _define(
         self,
@@ -65,12 +67,20 @@ class Anisotropy:
         grid: GriddedWeight | None = None,
     ) -> None:
         trace.refuse_unused_parameters()
-        self.name: str = getattr(function, "__name__", type(function).__name__).strip("_")
+        self.name: str = function_name(function).strip("_")
+        self._weight_name = ""
         self.parameters: Mapping[str, Any] = MappingProxyType(dict(parameters))
         self._sampler = Sampler(derive(definition), trace.values, grid)
 
+    def _shown_with(self, **parameters: Any) -> Self:
+        """Show a built-in's own arguments, not the constants that it derives from them."""
+        self.parameters = MappingProxyType(parameters)
+        return self
+
     def __repr__(self) -> str:
-        values = (f"{name}={np.asarray(v).tolist()!r}" for name, v in self.parameters.items())
+        values = [f"{name}={_plain(value)}" for name, value in self.parameters.items()]
+        if self._weight_name:
+            values.append(f"weight={self._weight_name}")
         return f"{self.name}({', '.join(values)})"
 
     def gamma(self, z: Expr, p: Expr) -> Expr:
@@ -112,6 +122,12 @@ class Anisotropy:
     def check(self, points: ArrayLike = (0, 0)) -> None:
         """Raise a ValueError unless the scheme's assumptions hold at these points."""
         checks.check(self._sampler, np.reshape(np.asarray(points, dtype=float), (-1, 2)))
+
+
+def _plain(value: object) -> str:
+    if callable(value):
+        return function_name(value)
+    return repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
 
 
 def _angles(nodes: int) -> Array:

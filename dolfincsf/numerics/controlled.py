@@ -24,6 +24,8 @@ TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.01
 LOOSEST = 0.05
 #: An error along the curve leaves its shape alone, so it counts with this weight only.
 SLIDE = 0.1
+#: The weight of the error at sharp tips.
+TIPS = 0.2
 MOST_NODES = 1_000_000
 MOST_REJECTIONS = 40
 
@@ -106,7 +108,7 @@ class ControlledSteps:
         whole = euler.solve(curve, before, t, dt, halves, second.multiplier, accuracy)
 
         correction = halves - whole.u
-        error = self._distance(correction, curve + halves, before) / allowed
+        error = self._error(curve + halves, halves, correction) / allowed
         solves = (first, second, whole)
         step = Step(
             halves + correction,
@@ -125,12 +127,17 @@ class ControlledSteps:
             euler.require_admissible(step.measures)
         return step, error
 
-    def _distance(self, difference: Array, curve: Array, before: Measures) -> float:
-        """The mean distance between two curves whose nodes differ by so much."""
+    def _error(self, curve: Array, u: Array, correction: Array) -> float:
+        """The step's error as a distance, from the correction that extrapolation makes to it."""
         normals = polygon.area_gradient(curve, self._problem.closed)
-        across = np.abs((difference * normals).sum(axis=1)).sum()
-        along = np.abs(polygon.cross(difference, normals)).sum()
-        return float(across + SLIDE * along) / before.length
+        across = np.abs(polygon.dot(correction, normals)).sum()
+        along = np.abs(polygon.cross(correction, normals)).sum()
+        mean = (across + SLIDE * along) / polygon.norms(normals).sum()
+        # A step moves the tip of a hair by about √dt at most, however fast it should go. That
+        # hardly shows in the mean, but holds back the area that the tip should have consumed.
+        turns = polygon.turns(curve, self._problem.closed)[: len(curve)]
+        tips = turns @ polygon.dot(correction, correction) / (turns @ polygon.norms(u) + 1e-300)
+        return float(max(mean, TIPS * tips))
 
     def _onto_constraint(self, curve: Array) -> Array:
         """The area is quadratic, so an extrapolation of curves that have it misses it slightly."""

@@ -8,7 +8,7 @@ import numpy as np
 from dolfincsf.model.form import LENGTH_COLUMN, Measures
 from dolfincsf.model.symbols import FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.numerics.assembly import Assembler, Interval
-from dolfincsf.numerics.newton import Accuracy, Newton
+from dolfincsf.numerics.newton import FALLBACKS, Accuracy, Newton
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import EPSILON, Array
 
@@ -75,11 +75,12 @@ class BackwardEuler:
         dt: float,
         guess: Array | None = None,
         multiplier: float = 0.0,
-        accuracy: float = EXACT,
+        rough: float | None = None,
     ) -> Step:
         """Step from ``x_old``, whose measures are ``before``, or raise a StepError.
 
         ``guess`` and ``multiplier`` are first guesses for x − xᵐ and the area constraint's λ.
+        ``rough`` is an accuracy to settle for, given by a caller who can retry with a shorter step.
         """
         problem = self.problem
         self.load(x_old, t, dt)
@@ -88,8 +89,10 @@ class BackwardEuler:
         reach = abs(x) + abs(y) + before.length  # coordinates are rounded relative to this
         rounding = EPSILON * math.sqrt(len(x_old))
         flux = 2 * before.phi / before.length  # the size of Φ_p, whose differences are the residual
-        goal = Accuracy(accuracy, rounding * reach, 4 * rounding * flux)
-        persist = accuracy <= EXACT
+        goal = Accuracy(rough or EXACT, rounding * reach, 4 * rounding * flux)
+        can_split = problem.splitting is None and problem.sampler.energy.varies
+        # A shorter step or a larger c is a surer cure than Newton's last resorts.
+        fallbacks = 1 if rough else 2 if can_split else len(FALLBACKS)
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
@@ -99,13 +102,13 @@ class BackwardEuler:
                 self.newton.forget_jacobian()
             self._move(guess)
             if problem.area is None:
-                after = self._solve_system(goal, persist)
+                after = self._solve_system(goal, fallbacks)
             else:
                 after, multiplier = self._solve_with_area(goal, before, dt, multiplier, reach)
 
             if after is None:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
-                if not persist:
+                if rough:
                     break
                 needed = self._least_weight() ** 2 / (8 * dt)  # slows the flow by an eighth
             elif self._checks_stability and (excess := self._excess(after, reach)) > 0:
@@ -114,7 +117,7 @@ class BackwardEuler:
             else:
                 self.require_admissible(after)
                 return Step(self.assembler.u.copy(), after, self._iterations, c, multiplier)
-            if problem.splitting is not None or not problem.sampler.energy.varies:
+            if not can_split:
                 break
             c = max(4 * c, needed)
         if problem.splitting is not None and problem.sampler.energy.varies:
@@ -139,8 +142,8 @@ class BackwardEuler:
         """Free the solver."""
         self.newton.close()
 
-    def _solve_system(self, goal: Accuracy, persist: bool) -> Measures | None:
-        converged = self.newton.solve(goal, persist)
+    def _solve_system(self, goal: Accuracy, fallbacks: int) -> Measures | None:
+        converged = self.newton.solve(goal, fallbacks)
         self._iterations += self.newton.iterations
         return self._measures() if converged else None
 
@@ -160,7 +163,7 @@ class BackwardEuler:
         previous: tuple[float, float] | None = None
         for _ in range(50):
             self.assembler.step[FORCING_INDEX] = self.problem.constant_forcing + multiplier
-            after = self._solve_system(goal, persist=True)
+            after = self._solve_system(goal, len(FALLBACKS))
             if after is None:
                 return None, 0.0
             miss = math.copysign(math.sqrt(abs(after.area)), after.area) - radius

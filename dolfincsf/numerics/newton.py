@@ -23,15 +23,22 @@ class Strategy:
 
     line_search: str
     iterations: int
-    picard: bool = False
+    patience: int  # give up after so many iterations that do not halve the residual
+    picard: float = 0.0  # the share of the Picard matrix in the Jacobian
 
 
 #: Full Newton steps, keeping the factorised Jacobian for as long as it works.
-QUICK = Strategy("basic", 12)
+QUICK = Strategy("basic", 12, 12)
 #: The residual is nearly the gradient of a convex function, so look for its zero along the step.
-BISECTION = Strategy("bisection", 200)
-BACKTRACKING = Strategy("bt", 100)
-PICARD = Strategy("bisection", 60, picard=True)
+BISECTION = Strategy("bisection", 200, 20)
+#: What is tried, each from a fresh start, when QUICK fails. Near a crystalline energy the line
+#: search may free only one edge an iteration, so the last resort is patience.
+FALLBACKS = [
+    [BISECTION],
+    [*(Strategy("bisection", 40, 10, picard=share) for share in (1, 0.1, 0.01)), BISECTION],
+    [Strategy("bt", 200, 50)],
+    [Strategy("bisection", 5000, 1000)],
+]
 #: A kept Jacobian is renewed once it shrinks the residual by less than this factor, unless the
 #: first guesses are so good that it does not matter.
 STALE = 0.01
@@ -69,6 +76,7 @@ class Newton:
         self._solvers: dict[Strategy, PETSc.SNES] = {}
         self._strategy, self._accuracy = QUICK, Accuracy(0, 0, 0)
         self._stale, self._renewed, self._previous_norm = True, False, 0.0
+        self._milestone = (0, 0.0)  # the iteration that last halved the residual, and its norm
         self.iterations = 0
         self.failure = ""
         self.unused_options = set(options)
@@ -77,15 +85,12 @@ class Newton:
         """Say that the system has changed by more than a step's motion."""
         self._stale = True
 
-    def solve(self, accuracy: Accuracy, persist: bool) -> bool:
-        """Start from the assembler's displacement, and leave the solution there.
-
-        Unless ``persist``, give up after the first line search: a shorter step is cheaper.
-        """
+    def solve(self, accuracy: Accuracy, fallbacks: int = len(FALLBACKS)) -> bool:
+        """Start from the assembler's displacement, and leave the solution there."""
         self._accuracy, self.iterations = accuracy, 0
         if self._run(QUICK):
             return True
-        for attempt in [(BISECTION,), (PICARD, BISECTION), (BACKTRACKING,)][: 3 if persist else 1]:
+        for attempt in FALLBACKS[:fallbacks]:
             # Not quite zero, where a node may sit on a kink of the weight.
             x_old = self._assembler.x_old
             self._assembler.u[:] = 1e-7 * (x_old[[1, -1]].mean(axis=0) - x_old)
@@ -113,6 +118,8 @@ class Newton:
         if reason <= 0 or strategy.picard:
             self._stale = True
             self.failure = f"SNES ended with {_REASON_NAMES.get(reason, reason)}"
+            if reason == _REASON.DIVERGED_FUNCTION_NANORINF:
+                self.failure += ": the energy, its slope or the forcing is not finite there"
         return bool(reason > 0)
 
     def _create(self, strategy: Strategy) -> PETSc.SNES:
@@ -124,13 +131,17 @@ class Newton:
             "snes_type": "newtonls",
             "snes_linesearch_type": strategy.line_search,
             "snes_max_it": strategy.iterations,
-            "snes_max_funcs": 100_000,
+            "snes_max_funcs": 1_000_000,
             "ksp_type": "preonly",
             "pc_type": "lu",  # H is not symmetric
             "pc_factor_mat_ordering_type": "natural",
         }
         if strategy.line_search == "bisection":
-            defaults |= {"snes_linesearch_max_it": 40, "snes_linesearch_rtol": 0.1}
+            defaults |= {
+                "snes_linesearch_max_it": 40,
+                "snes_linesearch_rtol": 0.1,
+                "snes_linesearch_atol": 0,
+            }
         with self._options_set(defaults):
             snes.setFromOptions()
         if self._options.keys().isdisjoint({"snes_rtol", "snes_atol", "snes_stol"}):
@@ -187,6 +198,8 @@ class Newton:
             return _REASON.DIVERGED_FUNCTION_NANORINF
         if residual <= accuracy.residual:
             return _REASON.CONVERGED_FNORM_ABS
+        if iteration == 0 or residual < self._milestone[1] / 2:
+            self._milestone = (iteration, residual)
         if iteration == 0:
             return _REASON.ITERATING
         contraction = residual / previous
@@ -199,6 +212,8 @@ class Newton:
             return _REASON.CONVERGED_SNORM_RELATIVE
         if quick and self._renewed and contraction > 1:
             return _REASON.DIVERGED_DTOL
+        if iteration - self._milestone[0] > self._strategy.patience:
+            return _REASON.DIVERGED_LOCAL_MIN
         return _REASON.ITERATING
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ from dolfincsf.polygon import Array
 #: Along the curve, the wanted edge length grows by at most this share of the distance.
 GRADING = 0.25
 #: Edges may be this many times too long, or the nodes too many, before the curve is remeshed.
-TOO_LONG, TOO_MANY = 1.6, 1.5
+TOO_LONG, TOO_MANY = 1.6, 1.9
 #: An edge is merged away if it is shorter than this share of the wanted length.
 SHORT = 0.55
 
@@ -25,14 +25,9 @@ def wanted_lengths(
 
     ``steepness`` is added to each edge's curvature, so that a varying energy is resolved too.
     """
-    edges = polygon.edges(points, closed)
-    lengths = polygon.norms(edges)
-    # Node j lies between the rows j and j + 1 of these.
-    ends = [-1, 0] if closed else [0, -1]
-    tangents = edges / lengths[:, None]
-    tangents = np.concatenate([tangents[ends[:1]], tangents, tangents[ends[1:]]])
-    padded = np.concatenate([lengths[ends[:1]], lengths, lengths[ends[1:]]])
-    curvature = 2 * polygon.norms(tangents[1:] - tangents[:-1]) / (padded[1:] + padded[:-1])
+    lengths = polygon.edge_lengths(points, closed)
+    padded = np.concatenate([lengths[-1:], lengths, lengths[:1]])
+    curvature = 2 * polygon.turns(points, closed) / (padded[1:] + padded[:-1])
     bending = np.maximum(curvature[1:], curvature[:-1]) + steepness
     wanted = np.sqrt(8 * sagitta / np.maximum(bending, 8 * sagitta / longest**2))
     return _graded(wanted, lengths, closed)

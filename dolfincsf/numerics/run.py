@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dolfincsf import polygon
-from dolfincsf.arguments import count, positive
+from dolfincsf.arguments import count, function_name, positive
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.form import Measures
 from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE, MOST_NODES, ControlledSteps
@@ -213,7 +213,7 @@ def _step_control(
 
 
 def _name(function: object) -> str | None:
-    return getattr(function, "__name__", type(function).__name__) if callable(function) else None
+    return function_name(function) if callable(function) else None
 
 
 def _state(t: float, curve: Array, step: Step) -> State:

@@ -45,13 +45,15 @@ def test_a_tenth_of_the_tolerance_gives_about_a_tenth_of_the_error():
 
 
 def test_the_error_on_the_mountains_falls_with_the_tolerance():
-    circle, mountains = csf.curves.circle(256, 2, (0, 0.5)), csf.surfaces.three_mountains()
-    coarse, fine, finest = (
-        csf.solve(circle, mountains, t_end=2, tolerance=tol).diagnostics["energy"][-1]
+    circle, mountains = csf.curves.circle(2048, 2, (0, 0.5)), csf.surfaces.three_mountains()
+    # The limit of the paper's scheme, extrapolated from J = 256 and J = 2,048.
+    limit = (64 * 7.618481 - 7.636914) / 63
+    errors = [
+        csf.solve(circle, mountains, t_end=2, tolerance=tol).diagnostics["energy"][-1] - limit
         for tol in (1e-2, 1e-3, 1e-4)
-    )
-    assert 5 < (coarse - fine) / (fine - finest) < 20
-    assert finest == pytest.approx(7.63691383, rel=1e-3)  # the paper's scheme, at J = 256
+    ]
+    assert 5 < errors[0] / errors[1] < 20
+    assert 5 < errors[1] / errors[2] < 20
 
 
 def test_the_steps_are_of_second_order():
