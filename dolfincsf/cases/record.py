@@ -24,8 +24,8 @@ from dolfincsf.numerics.run import Run
 from dolfincsf.polygon import Array
 from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, State, Status
 
-#: Seconds between commits, or longer if they would take more than this share of the time.
-INTERVAL, SHARE = 1.0, 0.05
+#: Seconds between commits.
+INTERVAL = 1.0
 #: Saved nodes that may wait in memory for the next commit.
 WAITING_NODES = 500_000
 
@@ -108,10 +108,9 @@ class Recording:
                     self._last_saved, waiting = state.t, waiting + len(state.curve)
                 if watch(state) or self._run.status is not None:
                     break
-                if (now := time.monotonic()) >= due or waiting > WAITING_NODES:
+                if time.monotonic() >= due or waiting > WAITING_NODES:
                     self._commit()
-                    spent = time.monotonic() - now
-                    due, waiting = now + max(INTERVAL, min(spent / SHARE, 10 * INTERVAL)), 0
+                    due, waiting = time.monotonic() + INTERVAL, 0
         state = self._run.state
         if self._run.status is not None and state.t > self._last_saved:
             self._curves.append((state.t, state.curve))

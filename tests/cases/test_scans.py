@@ -89,6 +89,16 @@ def test_each_row_is_its_own_case_in_grid_order():
         assert np.array_equal(csf.load(Path("out", row["folder"])).curves[-1], alone.curves[-1])
 
 
+def test_a_wulff_seed_grows_exactly_if_the_forcing_exceeds_one_over_its_scale():
+    seed = {"curve": {"name": "wulff", "scale": 0.5}, "anisotropy": {"name": "kfold", "k": 6}}
+    table = {"anisotropy.delta": [0, 0.02], "forcing": [1.9, 2.1]}
+    summary = csf.scan(seed | {"t_end": 1, "scan": table}, "out", summary_only=True)
+    assert summary["status"].tolist() == ["extinct", "finished"] * 2
+    assert (summary["area"][1::2] > np.pi / 4).all()
+    # r' = f − 1/r, integrated from r = ½ to 0.
+    assert summary["t"][::2] == pytest.approx(-0.5 / 1.9 - np.log(0.05) / 1.9**2, rel=0.01)
+
+
 def test_bad_cases_are_rows_and_users_text_is_no_formula():
     np.savetxt("=1+1.txt", csf.curves.circle(32))
     Path('@"γ", b.txt').write_text("1 2\n3 oops\n")
