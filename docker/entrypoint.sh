@@ -11,15 +11,14 @@ project=/opt/dolfincsf
 
 if [ "$(id -u)" = 0 ]; then
     # Work as the owner of the mounted folder, so that what we write is theirs.
-    user=1000:1000
-    for folder in . /results; do
-        [ "$(stat -c %u "$folder")" = 0 ] || user=$(stat -c %u:%g "$folder")
-    done
+    user=$(stat -c %u:%g /results . | grep -v -m1 '^0:') || {
+        # We cannot tell who will want the files, so everybody may use them.
+        user=1000:1000
+        umask 000
+    }
 
     # Only the folder's own mode changes here, and nothing that is in it.
     if [ "$(stat -c %u /results)" = 0 ]; then
-        # We cannot tell who will want the files, so everybody may use them.
-        umask 000
         if [ -z "$(ls -A /results)" ]; then
             chmod a+rwx /results || true # Docker has just made it
         elif [ -z "$(find /results -maxdepth 0 -perm -o+rwx)" ]; then
