@@ -48,7 +48,7 @@ def figure_eight(nodes: int) -> Array:
 def segment(
     nodes: int, start: ArrayLike = (0, 0), end: ArrayLike = (1, 0), bulge: float = 0.0
 ) -> Array:
-    """An open curve for ``closed=False``: a line, plus a sine arc of height ``bulge`` to its left."""
+    """An open curve for ``closed=False``: a line, plus a sine arc of height ``bulge`` leftward."""
     start, end = pair("start", start), pair("end", end)
     if (start == end).all():
         raise ValueError("A segment's start and end must differ.")

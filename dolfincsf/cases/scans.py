@@ -67,9 +67,6 @@ def run_grid(
     grid: Grid, out: Path, resume: bool, overwrite: bool, summary_only: bool, progress: bool | None
 ) -> dict[str, np.ndarray]:
     """:func:`scan`, for a case that has been read."""
-    # Once it has freed a large block, glibc keeps that much memory instead of handing it back to
-    # the system after each sampling of γ. This halves the cost of a small case.
-    np.empty(2**21)
     with contextlib.ExitStack() as held:
         job = _Job(grid, Folder(out, "scan"), summary_only, held)
         ranks.together(job.read_inputs)

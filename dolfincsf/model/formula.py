@@ -49,23 +49,30 @@ class Formula:
 
         ``values`` maps each symbol's count to an array whose leading axes are its components.
         """
-        instructions, outputs = self._program
+        instructions, outputs, last_uses = self._program
         results: list[Any] = []
         with np.errstate(all="ignore"):  # callers test for NaN, and `conditional` discards some
-            for function, operands in instructions:
+            for (function, operands), spent in zip(instructions, last_uses, strict=True):
                 arguments = [results[i] for i in operands] if operands else [values]
                 results.append(function(*arguments))
+                for i in spent:  # hundreds of live arrays would fall out of the CPU's cache
+                    results[i] = None
         stacked = np.empty((*shape, len(outputs)))
         for column, output in enumerate(outputs):
             stacked[..., column] = results[output]
         return stacked.reshape(shape + self.expression.ufl_shape)
 
     @functools.cached_property
-    def _program(self) -> tuple[list["Instruction"], list[int]]:
+    def _program(self) -> tuple[list["Instruction"], list[int], list[list[int]]]:
+        """The instructions, those that give the components, and the results each is last to use."""
         translator = _Translator()
         components = itertools.product(*map(range, self.expression.ufl_shape))
         outputs = [translator.visit(self.expression, component, {}) for component in components]
-        return translator.instructions, outputs
+        last_use = {i: at for at, (_, used) in enumerate(translator.instructions) for i in used}
+        last_uses: list[list[int]] = [[] for _ in translator.instructions]
+        for i in last_use.keys() - outputs:
+            last_uses[last_use[i]].append(i)
+        return translator.instructions, outputs, last_uses
 
 
 def _unwrap(node: Expr, *operands: Expr) -> Expr:

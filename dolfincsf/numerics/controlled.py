@@ -19,7 +19,7 @@ from dolfincsf.polygon import EPSILON, Array
 DEFAULT_TOLERANCE = 1e-3
 #: The tolerance's shares for one step's error estimate, for an edge's distance from the smooth
 #: curve, and for Newton's method. They are measured: see benchmarks/accuracy.py.
-TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.01
+TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.1
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
 #: An error along the curve leaves its shape alone, so it counts with this weight only.

@@ -10,7 +10,6 @@ from petsc4py import PETSc
 
 from dolfincsf.model.symbols import PICARD_INDEX
 from dolfincsf.numerics.assembly import COMM, Assembler
-from dolfincsf.polygon import Array
 
 _REASON = PETSc.SNES.ConvergedReason
 _REASON_NAMES = {value: name for name, value in vars(_REASON).items() if name.isupper()}

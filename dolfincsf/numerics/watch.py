@@ -56,7 +56,7 @@ class Watch:
             self._drift = max(self._drift, abs(after.area - self._lawful_area))
         if step.splitting and self._problem.splitting is None and after.dissipation:
             self._slowdown = max(self._slowdown, step.splitting * after.motion / after.dissipation)
-        if self._may_cross and math.isnan(self._crossed_at):
+        if self._awaits_crossing:
             last, edge = self._last_checked, after.length / len(curve)
             if len(last) != len(curve) or np.abs(curve - last).max() > edge / 4:
                 self.look_for_crossing(t, curve)
@@ -64,9 +64,12 @@ class Watch:
     def look_for_crossing(self, t: float, curve: Array) -> None:
         """Note the time, if this is the first curve to cross itself."""
         self._last_checked = curve
-        if self._may_cross and math.isnan(self._crossed_at):
-            if polygon.crosses_itself(curve, self._problem.closed):
-                self._crossed_at = t
+        if self._awaits_crossing and polygon.crosses_itself(curve, self._problem.closed):
+            self._crossed_at = t
+
+    @property
+    def _awaits_crossing(self) -> bool:
+        return self._may_cross and math.isnan(self._crossed_at)
 
     @property
     def area_drift(self) -> float | None:

@@ -45,7 +45,9 @@ def test_constant_area_is_refused_where_it_has_no_meaning():
 def test_a_pinned_curve_on_the_sphere_becomes_the_great_circle(control):
     ends = np.array([[-0.7, 0.2], [0.5, 0.6]])
     start = csf.curves.segment(129, *ends, bulge=-0.4)
-    solution = csf.solve(start, csf.surfaces.sphere(), t_end=50, closed=False, steady=1e-6, **control)
+    solution = csf.solve(
+        start, csf.surfaces.sphere(), t_end=50, closed=False, steady=1e-6, **control
+    )
     squared = (ends**2).sum(axis=1, keepdims=True)
     a, b = np.hstack([2 * ends, 1 - squared]) / (1 + squared)
     assert solution.status == "steady"

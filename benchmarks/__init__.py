@@ -1,0 +1,1 @@
+"""Speed and accuracy, as ratios from one run: ``python -m benchmarks [name ...]``."""
