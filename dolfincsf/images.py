@@ -55,7 +55,7 @@ def edge_weight(
             By default it is 0.2, or more if that is needed to slide over the picture's noise.
     """
     _require_scipy()
-    from scipy.ndimage import gaussian_gradient_magnitude
+    from scipy.ndimage import convolve1d, gaussian_gradient_magnitude
 
     sigma = positive("sigma", sigma)
     pixels = _read(picture) if isinstance(picture, str | os.PathLike) else picture
@@ -77,7 +77,12 @@ def edge_weight(
     slope /= slope.max()
     if contrast is None:
         contrast = float(np.clip(10 * np.median(slope), 0.2, 1))
-    return weight(1 / (1 + (slope / positive("contrast", contrast)) ** 2))
+    log_weight = -np.log1p((slope / positive("contrast", contrast)) ** 2)
+    # A spline through these values would ripple beside an edge, and a ripple can catch the curve.
+    # After this filter they are the spline's B-spline coefficients, which it cannot overshoot.
+    for axis in (0, 1):
+        log_weight = convolve1d(log_weight, np.array([1, 4, 1]) / 6, axis)
+    return weight(np.exp(log_weight))
 
 
 def _numbers(values: ArrayLike, name: str) -> Array:

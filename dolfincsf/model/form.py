@@ -28,10 +28,10 @@ x_rho, x_old_rho = d_rho(x_old) + d_rho(U), d_rho(x_old)
 nu = perp(x_old_rho) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
 
-def residual(energy: Energy, forcing: Expr | None, term: ufl.Form | None) -> ufl.Form:
+def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> ufl.Form:
     """Left side minus right side. U is x − xᵐ; Φ⁻ is the user's own part minus ½ c |z|² |p|²."""
     H, Phi_p, Phi_z, Phi_minus_z = energy.H, energy.Phi_p, energy.Phi_z, energy.Phi_minus_z
-    f = symbols.FORCING if forcing is None else symbols.FORCING + forcing
+    f = symbols.FORCING if forcing is None else symbols.FORCING + forcing(x_old, nu)
 
     # Φ⁺_z(x, x_ρ) + Φ⁻_z(xᵐ, x_ρ), with Φ⁺ = Φ − Φ⁻
     z_terms = Phi_z(x, x_rho) - Phi_minus_z(x, x_rho) + Phi_minus_z(x_old, x_rho)
@@ -137,7 +137,7 @@ def trace_term(energy: Energy, term: Callable[[Symbols], Any]) -> ufl.Form:
     return form
 
 
-def trace_forcing(forcing: Callable[..., Any]) -> Expr:
-    """The user's f(z, ν, t), all three taken at the old time."""
+def trace_forcing(forcing: Callable[..., Any]) -> Formula:
+    """The user's f(z, ν, t), with t the old time."""
     f = Tracer()("forcing(z, nu, t)", forcing, ufl.variable(Z), ufl.variable(P), symbols.T_OLD)
-    return Formula(f)(x_old, nu)
+    return Formula(f)

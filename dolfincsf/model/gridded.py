@@ -29,6 +29,7 @@ class GriddedWeight:
         from scipy.interpolate import NdBSpline, make_interp_spline
 
         self.values, self.x, self.y = values, x, y
+        self.spacing = float(min(x[1] - x[0], y[1] - y[0]))
         along_y = make_interp_spline(y, np.log(values))
         along_x = make_interp_spline(x, along_y.c.T)
         self._spline = NdBSpline((along_x.t, along_y.t), along_x.c, 3)

@@ -26,6 +26,8 @@ LOOSEST = 0.05
 SLIDE = 0.1
 #: The weight of the error at sharp tips.
 TIPS = 0.2
+#: On a gridded weight: the most pixels that a step may cross, and that an edge may span.
+STRIDE, SPAN = 2, 4
 MOST_NODES = 1_000_000
 MOST_REJECTIONS = 40
 
@@ -33,9 +35,15 @@ MOST_REJECTIONS = 40
 class ControlledSteps:
     """Step doubling with extrapolation, on nodes that follow the curve's shape."""
 
-    def __init__(self, problem: Problem, curve: Array, tolerance: float, keep_nodes: bool) -> None:
+    def __init__(
+        self, problem: Problem, curve: Array, tolerance: float, keep_nodes: bool, t_end: float
+    ) -> None:
         self.euler = BackwardEuler(problem, curve)
         self._problem, self._tolerance, self._keep_nodes = problem, tolerance, keep_nodes
+        # An estimate knows only the times and places that it samples, so a step must not be able
+        # to jump over a pulse, nor over an edge of a picture.
+        self._longest_step = t_end * math.sqrt(tolerance) if problem.uses_time else math.inf
+        self._pixel = math.inf if problem.sampler.grid is None else problem.sampler.grid.spacing
         self._dt = 0.0  # the step to try next
         self._largest_area = 0.0
         self._velocity = np.zeros_like(curve)
@@ -71,7 +79,7 @@ class ControlledSteps:
         iterations, trouble = 0, ""
         for _ in range(MOST_REJECTIONS):
             # Two even steps to a stop are better than a long one and a sliver.
-            left = stop - t
+            left, self._dt = stop - t, min(self._dt, self._longest_step)
             dt = left if left <= 1.05 * self._dt else min(self._dt, left / 2)
             if dt < left and dt < 16 * EPSILON * t:
                 break
@@ -109,6 +117,11 @@ class ControlledSteps:
 
         correction = halves - whole.u
         error = self._error(curve + halves, halves, correction) / allowed
+        if problem.timed_forcing is not None:
+            error = max(error, self._unseen_forcing(curve, t, dt) / allowed)
+        if self._pixel < math.inf:
+            stride = polygon.normal_part(halves, curve, problem.closed).max()
+            error = max(error, (stride / (STRIDE * self._pixel)) ** 2)
         solves = (first, second, whole)
         step = Step(
             halves + correction,
@@ -139,6 +152,13 @@ class ControlledSteps:
         tips = turns @ polygon.dot(correction, correction) / (turns @ polygon.norms(u) + 1e-300)
         return float(max(mean, TIPS * tips))
 
+    def _unseen_forcing(self, curve: Array, t: float, dt: float) -> float:
+        """The motion from what the forcing does besides the line through its two samples."""
+        shares = np.linspace(0, 1, 17)
+        speeds = self._problem.forced_speeds(curve, t + dt * shares)
+        line = speeds[0] + 2 * shares[:, None] * (speeds[8] - speeds[0])
+        return dt * float(np.nan_to_num(np.abs(speeds - line).mean()))
+
     def _onto_constraint(self, curve: Array) -> Array:
         """The area is quadratic, so an extrapolation of curves that have it misses it slightly."""
         assert self._problem.area is not None
@@ -167,9 +187,8 @@ class ControlledSteps:
         """The curve on better nodes, or None if these will do."""
         closed, sampler = self._problem.closed, self._problem.sampler
         sagitta = SPACE_SHARE * tolerance * thickness
-        longest = min(
-            2 * math.sqrt(8 * sagitta * before.length / (2 * math.pi)), before.length / 16
-        )
+        on_a_circle = math.sqrt(8 * sagitta * before.length / (2 * math.pi))
+        longest = min(2 * on_a_circle, before.length / 16, SPAN * self._pixel)
         steepness: Array | float = 0.0
         if sampler.energy.varies:
             edges = polygon.edges(curve, closed)

@@ -7,6 +7,7 @@ import ufl
 
 from dolfincsf.model import form
 from dolfincsf.model.energy import Energy
+from dolfincsf.model.formula import Formula
 from dolfincsf.model.symbols import Expr
 from dolfincsf.model.tracing import fingerprint
 from dolfincsf.numerics.jit import compile_cached
@@ -34,12 +35,12 @@ class Kernels:
 _compiled: dict[object, Kernels] = {}
 
 
-def kernels_for(energy: Energy, forcing: Expr | None, term: ufl.Form | None) -> Kernels:
+def kernels_for(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> Kernels:
     """Build and compile the forms, or return those of an earlier run."""
     integrals = () if term is None else term.integrals()
     key = (
         energy,
-        fingerprint([forcing, *(integral.integrand() for integral in integrals)]),
+        fingerprint([forcing and forcing.expression, *(each.integrand() for each in integrals)]),
         tuple(repr(integral.metadata()) for integral in integrals),
     )
     if key not in _compiled:

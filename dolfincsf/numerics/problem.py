@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 import ufl
+from ufl.corealg.traversal import unique_pre_traversal
 
 from dolfincsf import anisotropies, polygon
 from dolfincsf.arguments import real
 from dolfincsf.model import checks, form
 from dolfincsf.model.anisotropy import Anisotropy
+from dolfincsf.model.formula import Formula
 from dolfincsf.model.sampling import Sampler
-from dolfincsf.model.symbols import INTERVAL
+from dolfincsf.model.symbols import INTERVAL, STEP, T_NEW, T_OLD_INDEX, P, Z
 from dolfincsf.model.tracing import depends_on
 from dolfincsf.numerics.kernels import Kernels, kernels_for
 from dolfincsf.polygon import Array
@@ -30,6 +32,8 @@ class Problem:
     kernels: Kernels
     constant_forcing: float
     varying_forcing: bool  # a forcing function, or the user's own term
+    timed_forcing: Formula | None  # the forcing, if it depends on time
+    uses_time: bool
     uses_rho: bool
     closed: bool
     orientation: int  # +1 if x_ρ⊥ points outward as the nodes are numbered, else −1
@@ -43,6 +47,17 @@ class Problem:
     def forced(self) -> bool:
         """Whether something does work on the curve, so that Φ may rise."""
         return self.constant_forcing != 0 or self.varying_forcing or self.area is not None
+
+    def forced_speeds(self, curve: Array, times: Array) -> Array:
+        """f γ on each edge, a row for each time."""
+        assert self.timed_forcing is not None
+        edges = self.orientation * polygon.edges(curve, self.closed)
+        z, nu = curve[: len(edges)], edges[:, ::-1] * (-1, 1) / polygon.norms(edges)[:, None]
+        step = np.zeros((*STEP.ufl_shape, len(times), 1))
+        step[T_OLD_INDEX, :, 0] = times
+        values = {Z.count(): z.T, P.count(): nu.T, STEP.count(): step}
+        f = self.timed_forcing.evaluate(values, (len(times), len(z)))
+        return f * self.sampler(self.sampler.energy.gamma, z, nu)
 
 
 def pose(
@@ -96,15 +111,17 @@ def pose(
             f'The curve {shape}, so "outward" has no meaning. This run depends on it, through '
             "a forcing, preserve_area or a γ with γ(−p) ≠ γ(p)."
         )
-    rho = ufl.SpatialCoordinate(INTERVAL)
+    integrands = [] if own_term is None else [each.integrand() for each in own_term.integrals()]
+    is_timed = forcing_function is not None and depends_on(forcing_function.expression, STEP)
     return Problem(
         anisotropy=anisotropy,
         sampler=sampler,
         kernels=kernels_for(sampler.energy, forcing_function, own_term),
         constant_forcing=constant_forcing,
         varying_forcing=forcing_function is not None or own_term is not None,
-        uses_rho=own_term is not None
-        and any(depends_on(integral.integrand(), rho) for integral in own_term.integrals()),
+        timed_forcing=forcing_function if is_timed else None,
+        uses_time=is_timed or any(T_NEW in unique_pre_traversal(each) for each in integrands),
+        uses_rho=any(depends_on(each, ufl.SpatialCoordinate(INTERVAL)) for each in integrands),
         closed=closed,
         orientation=-1 if closed and area > 0 else 1,
         crossed=crossed,

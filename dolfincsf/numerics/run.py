@@ -98,7 +98,9 @@ class Run:
         self._steps: FixedSteps | ControlledSteps
         if dt is None:
             assert tolerance is not None
-            self._steps = ControlledSteps(problem, points, tolerance, nodes is not None)
+            self._steps = ControlledSteps(
+                problem, points, tolerance, nodes is not None, self._schedule.t_end
+            )
         else:
             self._steps = FixedSteps(problem, points, dt)
         self._first = self._measures = self._steps.euler.measure(points)

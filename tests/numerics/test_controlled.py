@@ -3,6 +3,7 @@
 import by_hand
 import numpy as np
 import pytest
+import ufl
 
 import dolfincsf as csf
 from dolfincsf.numerics.run import Run
@@ -56,6 +57,7 @@ def test_the_error_on_the_mountains_falls_with_the_tolerance():
     assert 5 < errors[1] / errors[2] < 20
 
 
+@pytest.mark.filterwarnings("ignore:The area drifts")
 def test_the_steps_are_of_second_order():
     def error_and_steps(tolerance):
         solution = csf.solve(csf.curves.circle(16), t_end=0.3, nodes=16, tolerance=tolerance)
@@ -81,6 +83,17 @@ def test_nodes_fixes_the_count_and_saved_times_are_met_exactly():
     assert solution.times.tolist() == [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
     assert set(solution.diagnostics["nodes"]) == {256}
     assert (np.diff(solution.diagnostics["phi"]) < 0).all()
+
+
+@pytest.mark.parametrize("t_end", [0.6, 1, 1.3])
+def test_a_short_pulse_of_forcing_on_a_resting_curve_is_not_missed(t_end):
+    def pulse(z, nu, t):
+        return ufl.conditional(abs(t - 0.5) < 0.005, 10, 0)
+
+    # Far from its ends, a long line moves by f times the pulse's length.
+    line = csf.curves.segment(200, end=(20, 0))
+    solution = csf.solve(line, t_end=t_end, closed=False, forcing=pulse, tolerance=1e-4)
+    assert solution.curves[-1][:, 1].max() == pytest.approx(0.1, rel=1e-2)
 
 
 def test_extinction_takes_a_bounded_number_of_steps():
