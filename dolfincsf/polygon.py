@@ -73,10 +73,15 @@ def edge_lengths(points: Array, closed: bool = True) -> Array:
     return norms(edges(points, closed))
 
 
+def left_normals(vectors: Array) -> Array:
+    """Each row turned anticlockwise by a right angle, and scaled to unit length."""
+    return vectors[:, ::-1] * (-1, 1) / norms(vectors)[:, None]
+
+
 def turns(points: Array, closed: bool = True) -> Array:
     """How far the unit tangent jumps at each point of ``path``: about the angle, and at most 2."""
     tangents = edges(points, closed)
-    tangents /= norms(tangents)[:, None]
+    tangents /= np.maximum(norms(tangents), 1e-300)[:, None]
     before, after = (tangents[-1:], tangents[:1]) if closed else (tangents[:1], tangents[-1:])
     padded = np.concatenate([before, tangents, after])
     return norms(padded[1:] - padded[:-1])

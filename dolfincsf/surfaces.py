@@ -111,7 +111,10 @@ def sphere(radius: float = 1.0) -> Anisotropy:
         squared = ufl.dot(z, z)
         return radius / (1 + squared) * ufl.as_vector([2 * z[0], 2 * z[1], 1 - squared])
 
-    return parametrised(sphere, radius=positive("radius", radius))
+    def off_the_south_pole(z: Expr) -> Expr:
+        return 1e8 - ufl.dot(z, z)
+
+    return parametrised(sphere, domain=off_the_south_pole, radius=positive("radius", radius))
 
 
 def torus(major: float = 2.0, minor: float = 1.0) -> Anisotropy:

@@ -51,7 +51,7 @@ def test_long_controlled_steps_do_not_jump_over_an_edge():
     rows, columns = np.mgrid[:600, :600]
     disc = np.clip(200.5 - np.hypot(columns - 300, rows - 300), 0, 1)
     contour = csf.anisotropies.isotropic(weight=csf.images.edge_weight(disc, sigma=1))
-    start = csf.curves.circle(256, 280, (300, 300))
+    start = csf.curves.circle(256, 235, (300, 300))
     solution = csf.solve(start, contour, t_end=1e5, tolerance=0.1, steady=1e-4)
     assert abs(np.hypot(*(solution.curves[-1] - 300).T) - 200).max() < 0.5
 

@@ -14,7 +14,7 @@ from dolfincsf.model.energy import Definition, derive
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.sampling import Sampler, directions
 from dolfincsf.model.symbols import Expr, P, Parameter, Z
-from dolfincsf.model.tracing import Tracer
+from dolfincsf.model.tracing import Tracer, literal
 from dolfincsf.polygon import Array
 
 type UFLFunction = Callable[..., Any]
@@ -31,7 +31,7 @@ class Anisotropy:
         parameters: Each function gets those that it names. Floats and arrays become run-time
             constants, so a new value compiles nothing; an int is passed as it is.
 
-    The functions are called once, here.
+    The functions are called here, and never again.
     """
 
     def __init__(
@@ -85,12 +85,7 @@ class Anisotropy:
 
     def gamma(self, z: Expr, p: Expr) -> Expr:
         """γ as a UFL function with this anisotropy's values, for a forcing or a new anisotropy."""
-        values = {
-            Parameter(slot, value.shape): ufl.as_tensor(value.tolist())
-            if value.shape
-            else value[()]
-            for slot, value in self._sampler.values.items()
-        }
+        values = {Parameter(slot, v.shape): literal(v) for slot, v in self._sampler.values.items()}
         # Values first: z and p may hold the parameters of another anisotropy, in the same slots.
         fixed = ufl.replace(self._sampler.energy.gamma.expression, values)
         return ufl.replace(fixed, {Z: z, P: p})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dolfincsf.model.sampling import Sampler, directions
-from dolfincsf.polygon import Array, describe_point
+from dolfincsf.polygon import Array, describe_point, norms
 
 #: Enough to see a feature of γ that is 0.002 rad wide.
 DIRECTIONS = 4096
@@ -11,6 +11,8 @@ DIRECTIONS = 4096
 PLACES, DIRECTIONS_A_PLACE = 64, 240
 #: Stiffness below this share of γ is rounding.
 FLAT = 1e-12
+#: A jump in γ_p above this share of it is a kink.
+KINK = 1e-3
 
 
 def check(sampler: Sampler, points: Array) -> None:
@@ -83,3 +85,19 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
         # Derivatives are blind to a jump or an inward kink between two samples; chords are not.
         chord = np.roll(gamma, 1, axis=1) + np.roll(gamma, -1, axis=1) - 2 * np.cos(step) * gamma
         require(chord / gamma + FLAT, "convex, but it has a jump or an inward kink", chord)
+        # A turn of γ_p that the stiffness does not account for is a narrow peak, or a kink.
+        turn = (chord / step - stiffness * step) / gamma
+        place, angle = np.unravel_index(np.argmax(turn), turn.shape)
+        if turn[place, angle] > KINK and _is_kink(sampler, points[place], angle * step, step):
+            problem = "smooth (anisotropies.crystalline rounds a polygon off), but it has a kink"
+            require(-turn, problem, turn)
+
+
+def _is_kink(sampler: Sampler, z: Array, angle: float, width: float) -> bool:
+    """Whether γ_p still jumps under a magnification of a million."""
+    for _ in range(3):
+        angles = angle + np.linspace(-width, width, 201)
+        slopes = sampler(sampler.energy.gamma_p, z, directions(angles))
+        jumps = norms(slopes[2:] - slopes[:-2]) / norms(slopes[1:-1])
+        angle, width = angles[np.argmax(jumps) + 1], width / 100
+    return not jumps.max() < KINK

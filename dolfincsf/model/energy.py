@@ -5,9 +5,9 @@ from functools import cached_property
 
 import ufl
 
-from dolfincsf.model.formula import Formula
+from dolfincsf.model.formula import Formula, depends_on
 from dolfincsf.model.symbols import TABLE, Expr, P, Z
-from dolfincsf.model.tracing import depends_on, fingerprint
+from dolfincsf.model.tracing import fingerprint
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ import ufl
 from ufl import classes as nodes
 from ufl.algorithms import expand_derivatives
 from ufl.corealg.map_dag import map_expr_dag
+from ufl.corealg.traversal import traverse_unique_terminals
 
 from dolfincsf.model.symbols import TABLE, TABLE_NEW, TABLE_OLD, X_OLD, Expr, P, X, Z
-from dolfincsf.model.tracing import depends_on
 from dolfincsf.polygon import Array
 
 
@@ -73,6 +73,11 @@ class Formula:
         for i in last_use.keys() - outputs:
             last_uses[last_use[i]].append(i)
         return translator.instructions, outputs, last_uses
+
+
+def depends_on(expression: Expr, *symbols: Expr) -> bool:
+    """Whether one of the symbols occurs in the expression."""
+    return not set(traverse_unique_terminals(expression)).isdisjoint(symbols)
 
 
 def _unwrap(node: Expr, *operands: Expr) -> Expr:

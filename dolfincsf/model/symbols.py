@@ -22,22 +22,14 @@ def space(components: int, degree: int = 1) -> ufl.FunctionSpace:
 
 
 class Parameter(ufl.Constant):
-    """A number or array that is set at run time, and refuses to be read while tracing."""
+    """A number or array that is set at run time."""
 
     def __init__(self, slot: int, shape: tuple[int, ...] = ()) -> None:
         super().__init__(INTERVAL, shape, count=slot)
 
-    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+    def evaluate(self, *args: object, **kwargs: object) -> NoReturn:
+        """UFL's own answer to ``float(constant)`` recurses without end."""
         raise TypeError("a real parameter is a UFL value here, not a Python number")
-
-    # UFL would answer `if delta:` with True and `delta == 0` with False, whatever the value.
-    __bool__ = evaluate = _refuse
-    __hash__ = ufl.Constant.__hash__
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, int | float) and other != 2:  # UFL asks that of every exponent
-            self._refuse()
-        return bool(super().__eq__(other))
 
 
 #: What a gridded weight tabulates at a point: the point, log a with two derivatives, and a

@@ -1,4 +1,4 @@
-"""Call a user's function once on UFL symbols, and explain what went wrong if that fails."""
+"""Call a user's function on UFL symbols, and explain what went wrong if that fails."""
 
 import inspect
 import numbers
@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import ufl
 from ufl.algorithms.signature import compute_expression_signature
-from ufl.corealg.traversal import traverse_unique_terminals
+from ufl.corealg.traversal import traverse_unique_terminals, unique_pre_traversal
+from ufl.differentiation import CompoundDerivative
 
 from dolfincsf.arguments import suggestion
-from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, Parameter
+from dolfincsf.model.formula import Formula
+from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, P, Parameter, Z
 from dolfincsf.polygon import Array
 
 UFL_ADVICE = (
@@ -20,6 +22,7 @@ UFL_ADVICE = (
     "ufl.dot for the functions of numpy and math, ufl.max_value and ufl.min_value for max and "
     "min, and ufl.conditional for if. A parameter that steers the Python code must be an int."
 )
+_PLACES = np.array([[0.01, -0.3, 0.55, -1.7, 4.1], [0.2, -0.04, 0.64, -1.1, 3.5]])
 
 
 class Tracer:
@@ -50,7 +53,36 @@ class Tracer:
         self, role: str, function: Callable[..., Any], *symbols: Expr, shape: tuple[int, ...] = ()
     ) -> Expr:
         """The expression that ``function`` returns. ``role`` is its name, as in "gamma(z, p)"."""
-        return as_expression(role, self.call(role, function, *symbols), shape)
+        expression = as_expression(role, self.call(role, function, *symbols), shape)
+        if any(isinstance(node, CompoundDerivative) for node in unique_pre_traversal(expression)):
+            raise ValueError(
+                f"{role} uses ufl.grad or .dx, which differentiate along the curve. For the "
+                "gradient in the plane, write ufl.diff(f, z)."
+            )
+        if not str(getattr(function, "__module__", "")).startswith("dolfincsf."):
+            self._refuse_branches(role, function, symbols, expression)
+        return expression
+
+    def _refuse_branches(
+        self, role: str, function: Callable[..., Any], symbols: tuple[Expr, ...], traced: Expr
+    ) -> None:
+        """UFL answers `delta == 0` with False whatever the value, so compare with plain numbers."""
+        keywords = self._keywords(role, function, len(symbols))
+        numbers = {
+            name: literal(self.values[given.count()])
+            for name, given in keywords.items()
+            if isinstance(given, Parameter)
+        }
+        if not numbers:
+            return
+        try:
+            plain = as_expression(role, function(*symbols, **keywords | numbers), traced.ufl_shape)
+        except (ArithmeticError, ValueError):
+            return  # as for 1/eps with eps = 0, which the checks of γ will report
+        samples = self.values | {Z.count(): _PLACES, P.count(): _PLACES[::-1] - 0.1}
+        found, meant = (Formula(f).evaluate(samples, _PLACES.shape[1:]) for f in (traced, plain))
+        if not np.allclose(found, meant, rtol=1e-9, atol=0, equal_nan=True):
+            raise ValueError(f"{role} makes a Python test on a real parameter. {UFL_ADVICE}")
 
     def call(self, role: str, function: Callable[..., Any], *symbols: object) -> Any:
         """Whatever ``function`` returns."""
@@ -126,9 +158,9 @@ def refuse_foreign_symbols(role: str, expression: Expr) -> None:
         )
 
 
-def depends_on(expression: Expr, *symbols: Expr) -> bool:
-    """Whether one of the symbols occurs in the expression."""
-    return not set(traverse_unique_terminals(expression)).isdisjoint(symbols)
+def literal(value: Array) -> Expr:
+    """A parameter's value, to stand in its place."""
+    return ufl.as_tensor(value.tolist()) if value.shape else float(value)
 
 
 def fingerprint(expressions: Iterable[Expr | None]) -> tuple[str, ...]:

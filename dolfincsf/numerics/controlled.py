@@ -12,22 +12,20 @@ import numpy as np
 from dolfincsf import polygon
 from dolfincsf.model.form import Measures
 from dolfincsf.numerics import remesh
+from dolfincsf.numerics.estimate import TIME_SHARE, Estimate
 from dolfincsf.numerics.euler import BackwardEuler, Step, StepError
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import EPSILON, Array
 
 DEFAULT_TOLERANCE = 1e-3
-#: The tolerance's shares for one step's error estimate, for an edge's distance from the smooth
-#: curve, and for Newton's method. They are measured: see benchmarks/accuracy.py.
-TIME_SHARE, SPACE_SHARE, NEWTON_SHARE = 0.05, 0.15, 0.1
+#: The tolerance's shares for an edge's distance from the smooth curve, and for Newton's method.
+SPACE_SHARE, NEWTON_SHARE = 0.15, 0.1
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
-#: An error along the curve leaves its shape alone, so it counts with this weight only.
-SLIDE = 0.1
-#: The weight of the error at sharp tips.
-TIPS = 0.2
-#: On a gridded weight: the most pixels that a step may cross, and that an edge may span.
-STRIDE, SPAN = 2, 4
+#: The most pixels of a gridded weight that an edge may span.
+SPAN = 4
+#: The least area of a closed curve, as a share of its squared length. The cost grows as it falls.
+THINNEST = 1e-5
 MOST_NODES = 1_000_000
 MOST_REJECTIONS = 40
 
@@ -38,12 +36,18 @@ class ControlledSteps:
     def __init__(
         self, problem: Problem, curve: Array, tolerance: float, keep_nodes: bool, t_end: float
     ) -> None:
+        length = polygon.edge_lengths(curve, problem.closed).sum()
+        is_simple = problem.closed and not problem.crossed
+        if is_simple and not keep_nodes and abs(polygon.signed_area(curve)) < THINNEST * length**2:
+            raise ValueError(
+                "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "
+                "be chosen. If it is open, pass closed=False; else give dt or nodes."
+            )
         self.euler = BackwardEuler(problem, curve)
         self._problem, self._tolerance, self._keep_nodes = problem, tolerance, keep_nodes
-        # An estimate knows only the times and places that it samples, so a step must not be able
-        # to jump over a pulse, nor over an edge of a picture.
+        self._estimate = Estimate(problem)
+        # The estimate samples a step at a few times only, so a step must not span a whole pulse.
         self._longest_step = t_end * math.sqrt(tolerance) if problem.uses_time else math.inf
-        self._pixel = math.inf if problem.sampler.grid is None else problem.sampler.grid.spacing
         self._dt = 0.0  # the step to try next
         self._largest_area = 0.0
         self._velocity = np.zeros_like(curve)
@@ -70,7 +74,9 @@ class ControlledSteps:
         tolerance = min(loosened, max(self._tolerance, LOOSEST))
         thickness = 2 * area / before.length  # a circle's radius, a strip's width
 
-        remeshed = None if self._keep_nodes else self._remesh(curve, before, tolerance, thickness)
+        remeshed = (
+            None if self._keep_nodes else self._remesh(t, curve, before, tolerance, thickness)
+        )
         if remeshed is not None:
             curve, before = remeshed, self.euler.measure(remeshed)
         if not self._dt:
@@ -84,7 +90,7 @@ class ControlledSteps:
             if dt < left and dt < 16 * EPSILON * t:
                 break
             try:
-                step, error = self._try(t, curve, before, dt, tolerance * TIME_SHARE * thickness)
+                step, error = self._try(t, curve, before, dt, tolerance, thickness)
             except StepError as failure:
                 self._dt, trouble = dt / 4, str(failure)
                 self._velocity[:] = 0
@@ -100,7 +106,13 @@ class ControlledSteps:
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
 
     def _try(
-        self, t: float, curve: Array, before: Measures, dt: float, allowed: float
+        self,
+        t: float,
+        curve: Array,
+        before: Measures,
+        dt: float,
+        tolerance: float,
+        thickness: float,
     ) -> tuple[Step, float]:
         """The extrapolated step, and its error estimate as a share of what is allowed."""
         euler, problem, half = self.euler, self._problem, dt / 2
@@ -116,12 +128,9 @@ class ControlledSteps:
         whole = euler.solve(curve, before, t, dt, halves, second.multiplier, accuracy)
 
         correction = halves - whole.u
-        error = self._error(curve + halves, halves, correction) / allowed
-        if problem.timed_forcing is not None:
-            error = max(error, self._unseen_forcing(curve, t, dt) / allowed)
-        if self._pixel < math.inf:
-            stride = polygon.normal_part(halves, curve, problem.closed).max()
-            error = max(error, (stride / (STRIDE * self._pixel)) ** 2)
+        error = self._estimate.error(curve, t, dt, halves, correction, tolerance, thickness)
+        if math.isnan(error):
+            raise StepError("its error estimate is not finite")
         solves = (first, second, whole)
         step = Step(
             halves + correction,
@@ -140,25 +149,6 @@ class ControlledSteps:
             euler.require_admissible(step.measures)
         return step, error
 
-    def _error(self, curve: Array, u: Array, correction: Array) -> float:
-        """The step's error as a distance, from the correction that extrapolation makes to it."""
-        normals = polygon.area_gradient(curve, self._problem.closed)
-        across = np.abs(polygon.dot(correction, normals)).sum()
-        along = np.abs(polygon.cross(correction, normals)).sum()
-        mean = (across + SLIDE * along) / polygon.norms(normals).sum()
-        # A step moves the tip of a hair by about √dt at most, however fast it should go. That
-        # hardly shows in the mean, but holds back the area that the tip should have consumed.
-        turns = polygon.turns(curve, self._problem.closed)[: len(curve)]
-        tips = turns @ polygon.dot(correction, correction) / (turns @ polygon.norms(u) + 1e-300)
-        return float(max(mean, TIPS * tips))
-
-    def _unseen_forcing(self, curve: Array, t: float, dt: float) -> float:
-        """The motion from what the forcing does besides the line through its two samples."""
-        shares = np.linspace(0, 1, 17)
-        speeds = self._problem.forced_speeds(curve, t + dt * shares)
-        line = speeds[0] + 2 * shares[:, None] * (speeds[8] - speeds[0])
-        return dt * float(np.nan_to_num(np.abs(speeds - line).mean()))
-
     def _onto_constraint(self, curve: Array) -> Array:
         """The area is quadratic, so an extrapolation of curves that have it misses it slightly."""
         assert self._problem.area is not None
@@ -175,26 +165,24 @@ class ControlledSteps:
         """The enclosed area; where that means nothing, the area of a fairly round curve."""
         if not self._problem.closed or self._problem.crossed:
             return max(abs(measures.area), measures.length**2 / 200)
-        return max(abs(measures.area), measures.length**2 * 1e-5)
+        return max(abs(measures.area), THINNEST * measures.length**2)
 
     def _time_scale(self, curve: Array, thickness: float) -> float:
         sampler = self._problem.sampler
         return float(thickness / sampler(sampler.energy.gamma, curve[0])) ** 2
 
     def _remesh(
-        self, curve: Array, before: Measures, tolerance: float, thickness: float
+        self, t: float, curve: Array, before: Measures, tolerance: float, thickness: float
     ) -> Array | None:
         """The curve on better nodes, or None if these will do."""
-        closed, sampler = self._problem.closed, self._problem.sampler
+        closed = self._problem.closed
         sagitta = SPACE_SHARE * tolerance * thickness
+        if force := self._problem.strongest_forcing(curve, t):
+            # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
+            sagitta = min(sagitta, 0.1 / force)
         on_a_circle = math.sqrt(8 * sagitta * before.length / (2 * math.pi))
-        longest = min(2 * on_a_circle, before.length / 16, SPAN * self._pixel)
-        steepness: Array | float = 0.0
-        if sampler.energy.varies:
-            edges = polygon.edges(curve, closed)
-            middles = curve[: len(edges)] + edges / 2
-            tangents = self._problem.orientation * edges
-            steepness = np.nan_to_num(sampler(sampler.energy.steepness, middles, tangents))
+        longest = min(2 * on_a_circle, before.length / 16, SPAN * self._estimate.pixel)
+        steepness = self._steepness(t, curve, thickness)
         wanted = remesh.wanted_lengths(curve, closed, sagitta, longest, steepness)
         if self._dt and not remesh.is_unfit(curve, closed, wanted):
             return None
@@ -208,6 +196,27 @@ class ControlledSteps:
         curve, self._velocity = state[:, :2].copy(), state[:, 2:].copy()
         self._use_cells(curve, np.concatenate([[0], np.cumsum(cells)]) / cells.sum())
         return curve
+
+    def _steepness(self, t: float, curve: Array, thickness: float) -> Array | float:
+        """For each edge, one over the length on which the energy or the forcing changes."""
+        problem, sampler = self._problem, self._problem.sampler
+        if not sampler.energy.varies and problem.forcing is None:
+            return 0.0
+        walk = polygon.path(curve, problem.closed)
+        ends, tangents = (
+            np.stack([walk[:-1], walk[1:]]),
+            problem.orientation * np.diff(walk, axis=0),
+        )
+        steepness = np.zeros(len(tangents))
+        if sampler.energy.varies:
+            steepness += np.nan_to_num(
+                sampler(sampler.energy.steepness, ends.mean(axis=0), tangents)
+            )
+        if problem.forcing is not None:
+            f = problem.forcing_at(ends, polygon.left_normals(tangents), t)
+            typical = np.abs(f).max() + 1 / thickness
+            steepness += np.abs(f[1] - f[0]) / (typical * polygon.norms(tangents))
+        return steepness
 
     def _energies(self, curve: Array) -> Array:
         sampler = self._problem.sampler

@@ -33,6 +33,12 @@ class Step:
     multiplier: float = 0.0
     remeshed: bool = False
 
+    @property
+    def slowdown(self) -> float:
+        """The factor by which the splitting constant has slowed the curve."""
+        dissipation = self.measures.dissipation
+        return 1 + self.splitting * self.measures.motion / dissipation if dissipation else 1.0
+
 
 class BackwardEuler:
     """Steps for curves with one number of nodes, on one partition of the parameter interval."""
@@ -104,7 +110,7 @@ class BackwardEuler:
             if problem.area is None:
                 after = self._solve_system(goal, fallbacks)
             else:
-                after, multiplier = self._solve_with_area(goal, before, dt, multiplier, reach)
+                after, multiplier = self._solve_with_area(goal, before, dt, multiplier)
 
             if after is None:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
@@ -148,13 +154,13 @@ class BackwardEuler:
         return self._measures() if converged else None
 
     def _solve_with_area(
-        self, goal: Accuracy, before: Measures, dt: float, multiplier: float, reach: float
+        self, goal: Accuracy, before: Measures, dt: float, multiplier: float
     ) -> tuple[Measures | None, float]:
         """Find λ by the secant method. It is a forcing, and √A is nearly linear in it."""
         assert self.problem.area is not None
         radius = math.sqrt(self.problem.area)
-        tolerance = radius * AREA_TOLERANCE + EPSILON * reach * before.length / radius
-        goal.relative = min(goal.relative, EXACT)
+        tolerance = radius * AREA_TOLERANCE + EPSILON * before.length**2 / radius
+        goal.relative, goal.position = min(goal.relative, EXACT), min(goal.position, tolerance)
         # The first λ and d√A/dλ are those of a Wulff shape; E/a is the speed at which λ adds area.
         rate = before.energy / self._least_weight()
         curvature = rate / (2 * radius**2)

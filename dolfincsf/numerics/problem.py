@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import ufl
 from ufl.corealg.traversal import unique_pre_traversal
 
 from dolfincsf import anisotropies, polygon
 from dolfincsf.arguments import real
 from dolfincsf.model import checks, form
 from dolfincsf.model.anisotropy import Anisotropy
-from dolfincsf.model.formula import Formula
+from dolfincsf.model.formula import Formula, depends_on
 from dolfincsf.model.sampling import Sampler
-from dolfincsf.model.symbols import INTERVAL, STEP, T_NEW, T_OLD_INDEX, P, Z
-from dolfincsf.model.tracing import depends_on
+from dolfincsf.model.symbols import STEP, T_NEW, T_OLD_INDEX, P, Z
 from dolfincsf.numerics.kernels import Kernels, kernels_for
 from dolfincsf.polygon import Array
 
@@ -32,9 +30,8 @@ class Problem:
     kernels: Kernels
     constant_forcing: float
     varying_forcing: bool  # a forcing function, or the user's own term
-    timed_forcing: Formula | None  # the forcing, if it depends on time
+    forcing: Formula | None  # the forcing function
     uses_time: bool
-    uses_rho: bool
     closed: bool
     orientation: int  # +1 if x_ρ⊥ points outward as the nodes are numbered, else −1
     crossed: bool  # the first curve crosses itself
@@ -48,16 +45,21 @@ class Problem:
         """Whether something does work on the curve, so that Φ may rise."""
         return self.constant_forcing != 0 or self.varying_forcing or self.area is not None
 
-    def forced_speeds(self, curve: Array, times: Array) -> Array:
-        """f γ on each edge, a row for each time."""
-        assert self.timed_forcing is not None
-        edges = self.orientation * polygon.edges(curve, self.closed)
-        z, nu = curve[: len(edges)], edges[:, ::-1] * (-1, 1) / polygon.norms(edges)[:, None]
-        step = np.zeros((*STEP.ufl_shape, len(times), 1))
-        step[T_OLD_INDEX, :, 0] = times
-        values = {Z.count(): z.T, P.count(): nu.T, STEP.count(): step}
-        f = self.timed_forcing.evaluate(values, (len(times), len(z)))
-        return f * self.sampler(self.sampler.energy.gamma, z, nu)
+    def forcing_at(self, z: Array, nu: Array, t: Array | float) -> Array:
+        """The forcing function's values. The arguments broadcast, with (x, y) last in z and ν."""
+        assert self.forcing is not None
+        step = np.zeros((*STEP.ufl_shape, *np.shape(t)))
+        step[T_OLD_INDEX] = t
+        values = {Z.count(): np.moveaxis(z, -1, 0), P.count(): np.moveaxis(nu, -1, 0)}
+        shape = np.broadcast_shapes(z.shape[:-1], nu.shape[:-1])
+        return np.nan_to_num(self.forcing.evaluate(values | {STEP.count(): step}, shape))
+
+    def strongest_forcing(self, curve: Array, t: float) -> float:
+        """The largest |f| on the curve."""
+        if self.forcing is None:
+            return abs(self.constant_forcing)
+        nu = polygon.left_normals(self.orientation * polygon.edges(curve, self.closed))
+        return float(np.abs(self.forcing_at(curve[: len(nu)], nu, t)).max())
 
 
 def pose(
@@ -119,9 +121,8 @@ def pose(
         kernels=kernels_for(sampler.energy, forcing_function, own_term),
         constant_forcing=constant_forcing,
         varying_forcing=forcing_function is not None or own_term is not None,
-        timed_forcing=forcing_function if is_timed else None,
+        forcing=forcing_function,
         uses_time=is_timed or any(T_NEW in unique_pre_traversal(each) for each in integrands),
-        uses_rho=any(depends_on(each, ufl.SpatialCoordinate(INTERVAL)) for each in integrands),
         closed=closed,
         orientation=-1 if closed and area > 0 else 1,
         crossed=crossed,

@@ -16,6 +16,8 @@ GRADING = 0.25
 TOO_LONG, TOO_MANY = 1.6, 1.9
 #: An edge is merged away if it is shorter than this share of the wanted length.
 SHORT = 0.55
+#: Below this share it goes wherever it is: the tip of a spike squeezes its edges to nothing.
+TINY = 1e-4
 
 
 def wanted_lengths(
@@ -47,7 +49,8 @@ def _graded(wanted: Array, lengths: Array, closed: bool) -> Array:
 def is_unfit(points: Array, closed: bool, wanted: Array) -> bool:
     """Whether the nodes are far enough from those wanted to be worth changing."""
     shares = polygon.edge_lengths(points, closed) / wanted
-    return bool(shares.max() > TOO_LONG or len(shares) > TOO_MANY * shares.sum())
+    has_tiny = (shares if closed else shares[1:-1]).min(initial=1) < TINY
+    return bool(has_tiny or shares.max() > TOO_LONG or len(shares) > TOO_MANY * shares.sum())
 
 
 def remesh(
@@ -95,6 +98,8 @@ def _merges(
     # A tip's chord is short, so that the new node would land far away.
     safe = (np.abs(shift) <= sagitta) & (span > polygon.norms(c - b))
     safe &= np.maximum(shares[j - 1], shares[(j + 1) % len(shares)]) + shares[j] / 2 < 1.1
+    shift[~(np.abs(shift) <= sagitta)] = 0
+    safe |= shares[j] < TINY
 
     # Of neighbouring candidates the shortest goes first; the dither decides between equals.
     rank = np.full(count, np.inf)

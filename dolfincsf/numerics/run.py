@@ -75,8 +75,14 @@ class Run:
             splitting=splitting,
             petsc_options=petsc_options,
         )
-        if problem.uses_rho and dt is None and nodes is None:
-            raise ValueError("A term that uses rho needs nodes that keep it: give dt or nodes.")
+        if term is not None and dt is None and nodes is None:
+            raise ValueError(
+                "A term depends on ρ, which a change of nodes alters: give dt or nodes."
+            )
+        if steady is not None and problem.uses_time:
+            raise ValueError(
+                "steady cannot be judged while a forcing or term depends on time. Use stop."
+            )
         self.settings: dict[str, Any] = {
             "anisotropy": repr(problem.anisotropy),
             "t_end": self._schedule.t_end,
@@ -138,8 +144,7 @@ class Run:
     @property
     def remarks(self) -> list[str]:
         """What the user should be warned of."""
-        fixed_steps, fixed_nodes = (self.settings[key] is not None for key in ("dt", "nodes"))
-        remarks = self._watch.remarks(fixed_steps, fixed_nodes)
+        remarks = self._watch.remarks(self.settings["tolerance"], self.settings["nodes"])
         if self.state.t and (unused := self._steps.euler.newton.unused_options):
             remarks.append(f"PETSc did not use these petsc_options: {', '.join(sorted(unused))}.")
         return remarks
@@ -189,10 +194,14 @@ class Run:
 
     def _is_steady(self, step: Step, dt: float, threshold: float) -> bool:
         """Judge by the normal velocity: the nodes slide long after the shape has settled."""
-        after = step.measures
-        moved = polygon.normal_part(step.u, self.state.curve, self.problem.closed).max()
-        if step.splitting and after.dissipation:
-            moved *= 1 + step.splitting * after.motion / after.dissipation
+        problem, curve, u, after = self.problem, self.state.curve, step.u, step.measures
+        if problem.area is not None and not (
+            problem.varying_forcing or problem.sampler.energy.varies
+        ):
+            # Nothing holds such a crystal in place, and uneven nodes make it creep.
+            normals = polygon.area_gradient(curve)
+            u = u - np.linalg.lstsq(normals, polygon.dot(u, normals))[0]
+        moved = polygon.normal_part(u, curve, problem.closed).max() * step.slowdown
         # A huge step is slow on average, however far the curve has moved in it.
         return bool(moved <= threshold * dt and moved <= 1e-3 * after.length)
 

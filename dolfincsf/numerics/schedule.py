@@ -21,7 +21,7 @@ class Schedule:
         listed = [] if save_at is None else np.ravel(save_at).tolist()
         self.save_at = sorted(real("Each time in save_at", t) for t in listed)
         for t in self.save_at:
-            if not 0 <= t <= self.t_end * (1 + SAME):
+            if not 0 <= t <= self.t_end * (1 + 1e-6):  # t_end, even in single precision
                 raise ValueError(f"save_at holds {t:g}, outside 0 ≤ t ≤ t_end = {self.t_end:g}.")
 
     def after(self, t: float) -> float:

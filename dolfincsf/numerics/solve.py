@@ -12,6 +12,7 @@ from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.numerics.euler import BackwardEuler, StepError
 from dolfincsf.numerics.problem import Forcing, Term, pose
 from dolfincsf.numerics.run import Run
+from dolfincsf.numerics.watch import slowdown_remarks
 from dolfincsf.polygon import Array, as_polygon
 from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, SolveError, State, Status
 
@@ -119,7 +120,8 @@ def step(
 ) -> Array:
     """The curve after one step of the paper's scheme from time t, for a loop of one's own.
 
-    The other arguments, the checks and the errors are those of :func:`solve`.
+    The other arguments and the errors are those of :func:`solve`. A single step neither looks for
+    crossings nor follows the area law.
     """
     dt, t, points = positive("dt", dt), real("t", t), as_polygon(curve, closed)
     problem = pose(
@@ -128,8 +130,11 @@ def step(
     )  # fmt: skip
     euler = BackwardEuler(problem, points)
     try:
-        return points + euler.solve(points, euler.measure(points), t, dt).u
+        solved = euler.solve(points, euler.measure(points), t, dt)
     except StepError as error:
         raise SolveError(f"The step from t = {t:.10g} failed: {error}.") from None
     finally:
         euler.close()
+    for remark in slowdown_remarks(solved.slowdown if splitting is None else 1):
+        warnings.warn(remark, stacklevel=2)
+    return points + solved.u

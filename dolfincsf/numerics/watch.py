@@ -11,10 +11,19 @@ from dolfincsf.numerics.euler import Step
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import Array
 
-#: A drift from the area law above this share of the area is worth a warning.
-LARGE_DRIFT = 0.01
-#: So is a step that the splitting constant has slowed by more than this share.
-LARGE_SLOWDOWN = 0.1
+#: A drift from the area law is worth a warning above this share of the area, or, if the run chose
+#: its own nodes, above this many tolerances.
+LARGE_DRIFT, LARGE_DRIFT_IN_TOLERANCES = 0.01, 5
+
+
+def slowdown_remarks(slowdown: float) -> list[str]:
+    """A warning, if a splitting constant that the user did not choose has changed a step much."""
+    if slowdown <= 1.1:
+        return []
+    return [
+        "To stay stable, some steps raised the splitting constant, which slowed them by up to "
+        f"{slowdown:.3g} times. The times are not accurate: use a smaller dt."
+    ]
 
 
 class Watch:
@@ -54,8 +63,8 @@ class Watch:
             self._lawful_area += dt * rate
             self._largest_area = max(self._largest_area, after.area)
             self._drift = max(self._drift, abs(after.area - self._lawful_area))
-        if step.splitting and self._problem.splitting is None and after.dissipation:
-            self._slowdown = max(self._slowdown, step.splitting * after.motion / after.dissipation)
+        if step.splitting and self._problem.splitting is None:
+            self._slowdown = max(self._slowdown, step.slowdown)
         if self._awaits_crossing:
             last, edge = self._last_checked, after.length / len(curve)
             if len(last) != len(curve) or np.abs(curve - last).max() > edge / 4:
@@ -78,7 +87,7 @@ class Watch:
             return self._drift / self._largest_area
         return None
 
-    def remarks(self, fixed_steps: bool, fixed_nodes: bool) -> list[str]:
+    def remarks(self, tolerance: float | None, nodes: int | None) -> list[str]:
         """What the user should know about the run so far."""
         remarks = []
         if not math.isnan(self._crossed_at):
@@ -92,20 +101,15 @@ class Watch:
                     else "."
                 )
             )
-        if (drift := self.area_drift or 0) > LARGE_DRIFT:
-            advice = "Use a smaller tolerance"
-            if fixed_steps:
-                advice = "Use more nodes and a smaller dt, or leave both out to have them chosen"
-            elif fixed_nodes:
-                advice = "Use more nodes, or leave nodes out to have them chosen"
+        limit, advice = LARGE_DRIFT, "Use more nodes, or leave nodes out to have them chosen"
+        if tolerance is None:
+            advice = "Use more nodes and a smaller dt, or leave both out to have them chosen"
+            remarks += slowdown_remarks(self._slowdown)
+        elif nodes is None:
+            limit, advice = LARGE_DRIFT_IN_TOLERANCES * tolerance, "Use a smaller tolerance"
+        if (drift := self.area_drift or 0) > limit:
             remarks.append(
                 f"The area drifts from the exact law dA/dt = −2|W| + fE by {100 * drift:.3g}% of "
                 f"its largest value, so the result is under-resolved. {advice}."
-            )
-        if fixed_steps and self._slowdown > LARGE_SLOWDOWN:
-            remarks.append(
-                "To stay stable, some steps raised the splitting constant, which slowed them by "
-                f"up to {1 + self._slowdown:.3g} times (see the diagnostic 'splitting'). The times "
-                "are not accurate: use a smaller dt, or leave it out."
             )
         return remarks

@@ -71,6 +71,9 @@ def test_the_crystalline_energy_is_the_poisson_mean_of_the_polygons_support(dire
         (lambda: csf.Anisotropy(lambda z, p, a: math.cos(a) * p[0], a=0.5), "ufl.cos"),
         (lambda: csf.Anisotropy(lambda z, p, a: p[0] if a == 0 else p[1], a=0.0), "conditional"),
         (lambda: csf.Anisotropy(lambda z, p, a: p[0] if a else p[1], a=0.0), "conditional"),
+        (lambda: csf.Anisotropy(lambda z, p, a: p[int(a[0] == 2)], a=[2, 3]), "Python test"),
+        (lambda: csf.Anisotropy(norm, lambda z: ufl.grad(z[0])[0]), r"ufl.diff\(f, z\)"),
+        (lambda: csf.step(CIRCLE, dt=1, forcing=lambda z, nu, t: z[0].dx(0)), "ufl.diff"),
         (lambda: csf.Anisotropy(lambda z, p: 2 * p), "must return a scalar"),
         (lambda: csf.Anisotropy(lambda z, p: None), "must return a UFL expression"),
         (lambda: csf.surfaces.metric(lambda z: z[0]), r"must return shape \(2, 2\)"),
@@ -91,6 +94,8 @@ def test_a_faulty_definition_says_what_to_write(build, cause):
         (lambda z, p: (p[0] ** 4 + p[1] ** 4) ** 0.25, None, "strictly convex"),
         (lambda z, p: norm(z, p) - 0.1 * abs(p[0] + 0.3 * p[1]), None, "inward kink"),
         (lambda z, p: norm(z, p) + z[0] * p[0] ** 2 / norm(z, p) / 1.5, None, "convex.* at z = "),
+        (lambda z, p: norm(z, p) + 0.1 * abs(p[0] + 0.3 * p[1]), None, "smooth.*kink.* 106.7°"),
+        (lambda z, p: norm(z, p) + abs(p[0]) + abs(p[1]), None, "smooth.*kink"),
         (norm, lambda z: 0.5 + z[0], r"weight must be positive.* at z = \(-0.55"),
         (norm, lambda z: ufl.sqrt(z[0]), "weight must be positive"),
     ],
@@ -104,6 +109,12 @@ def test_a_broken_assumption_is_named_before_the_run(gamma, weight, cause):
 def test_kfold_names_its_range(delta):
     with pytest.raises(ValueError, match=r"convex.*\|delta\| < 1/35 = 0.02857"):
         csf.solve(CIRCLE, csf.anisotropies.kfold(6, delta, angle=0.1), t_end=0.1, dt=0.01)
+
+
+def test_a_sharp_but_smooth_gamma_is_not_taken_for_a_kink():
+    sharp = csf.anisotropies.crystalline([[1, 1], [-1, 1], [-1, -1], [1, -1]], eps=1e-4)
+    sharp.check()
+    assert sharp.wulff_area() == pytest.approx(4, rel=2e-3)
 
 
 def test_new_values_compile_nothing_and_do_change_the_answer(monkeypatch):

@@ -101,7 +101,7 @@ def test_a_term_is_added_to_the_right_side_with_the_users_rho_and_the_new_time()
     pushed = csf.step(circle, dt=dt, t=3.0, term=wind) - csf.step(circle, dt=dt)
     expected = np.column_stack([np.full(16, 3.0), np.arange(16) == 4])
     np.testing.assert_allclose(pushed / dt, expected, atol=1e-5)
-    with pytest.raises(ValueError, match="uses rho"):
+    with pytest.raises(ValueError, match="give dt or nodes"):
         csf.solve(circle, t_end=0.1, term=wind)
 
 

@@ -26,11 +26,23 @@ def test_a_crystal_keeps_its_area_and_relaxes_to_its_wulff_shape(crystal, contro
     assert solution.diagnostics["multiplier"][-1] == pytest.approx(curvature, rel=5e-3)
 
 
+@pytest.mark.filterwarnings("ignore:The curve crosses")
 @pytest.mark.parametrize("dt", [1e-7, 1, 100])
 def test_the_area_holds_at_any_step_size(dt):
     start = csf.curves.mikula(128)
     solution = csf.solve(start, CRYSTALS["even"](), t_end=10 * dt, dt=dt, preserve_area=True)
     np.testing.assert_allclose(solution.diagnostics["area"], by_hand.area(start), rtol=1e-10)
+
+
+def test_the_area_holds_at_map_coordinates():
+    start = 50 * csf.curves.mikula(128) + (5e5, 6e6)
+    solution = csf.solve(start, CRYSTALS["even"](), t_end=500, dt=5, preserve_area=True)
+    np.testing.assert_allclose(solution.diagnostics["area"], by_hand.area(start), rtol=1e-10)
+
+
+def test_a_crystal_on_uneven_nodes_becomes_steady():
+    arguments = {"t_end": 100, "preserve_area": True, "steady": 1e-5}
+    assert csf.solve(csf.curves.ellipse(64), CRYSTALS["even"](), **arguments).status == "steady"
 
 
 def test_constant_area_is_refused_where_it_has_no_meaning():

@@ -96,6 +96,39 @@ def test_a_short_pulse_of_forcing_on_a_resting_curve_is_not_missed(t_end):
     assert solution.curves[-1][:, 1].max() == pytest.approx(0.1, rel=1e-2)
 
 
+def test_a_fast_curve_is_caught_by_a_narrow_ridge():
+    ridge = csf.anisotropies.isotropic(
+        weight=lambda z: 1 + 0.5 * ufl.exp(-(((ufl.sqrt(ufl.dot(z, z)) - 6) / 0.005) ** 2))
+    )
+    solution = csf.solve(csf.curves.circle(128), ridge, t_end=1, forcing=10)
+    np.testing.assert_allclose(np.hypot(*solution.curves[-1].T), 5.99, atol=0.005)
+
+
+def test_a_narrow_forcing_keeps_the_nodes_that_it_needs():
+    def spot(z, nu, t):  # of integral 0.1 across the line
+        return 0.1 / (0.002 * np.sqrt(np.pi)) * ufl.exp(-(((z[0] - 0.51) / 0.002) ** 2))
+
+    line = csf.curves.segment(1000)
+    solution = csf.solve(line, t_end=2, closed=False, forcing=spot)
+    # At rest the line turns by 0.1 at the spot.
+    assert solution.curves[-1][:, 1].max() == pytest.approx(0.1 * 0.51 * 0.49, rel=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+def test_strong_forcing_neither_folds_the_curve_nor_steps_through_extinction():
+    circle, sixfold = csf.curves.circle(128), csf.anisotropies.kfold(6, 0.028)
+    assert csf.solve(circle, sixfold, t_end=1, forcing=100).area_drift < 1e-3
+    crushed = csf.solve(circle, t_end=1, forcing=-3e4)
+    assert crushed.extinction_time == pytest.approx(1 / 3e4, rel=2e-3)
+
+
+def test_a_long_strip_meets_the_area_law_and_a_flat_one_is_refused():
+    strip = np.array([[0, 0], [1, 0], [1, 4e-3], [0, 4e-3]])
+    assert abs(half_life_error(strip, csf.anisotropies.isotropic())[0]) < 1e-3
+    with pytest.raises(ValueError, match="next to no area"):
+        csf.solve(strip * (1, 1e-6), t_end=1)
+
+
 def test_extinction_takes_a_bounded_number_of_steps():
     solution = csf.solve(airfoil(), csf.anisotropies.kfold(6, 0.028), t_end=1e9)
     lifetime = by_hand.area(airfoil()) / (2 * np.pi * (1 - 35 * 0.028**2 / 2))

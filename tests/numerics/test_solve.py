@@ -154,6 +154,7 @@ def test_petsc_options_reach_the_solver_and_leave_nothing_behind(capfd):
         ({"tolerance": 1e-3}, "not both"),
         ({"dt": None, "tolerance": 3}, "tolerance must lie between"),
         ({"nodes": 2}, "nodes must be a whole number of at least 3"),
+        ({"steady": 1e-3, "forcing": lambda z, nu, t: t}, "depends on time"),
         ({"splitting": -1}, "splitting must not be negative"),
         ({"forcing": "1"}, "forcing must be a finite number"),
         ({"closed": "no"}, "closed must be True or False"),

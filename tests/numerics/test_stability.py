@@ -48,6 +48,10 @@ def test_the_splitting_is_raised_only_where_needed_and_can_be_fixed():
     with pytest.warns(UserWarning, match="raised the splitting constant"):
         raised = csf.solve(circle, mountains, t_end=5, dt=1).diagnostics["splitting"]
     assert raised.max() > 0
+    with pytest.warns(UserWarning, match="raised the splitting constant"):
+        curve = circle
+        for _ in range(5):
+            curve = csf.step(curve, mountains, dt=1)
     with pytest.raises(csf.SolveError, match="splitting = 0"):
         csf.solve(circle, mountains, t_end=5, dt=1, splitting=0)
     fixed = csf.solve(circle, mountains, t_end=5, dt=1, splitting=200)
