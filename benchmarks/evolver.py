@@ -1,5 +1,6 @@
 """The isotropic Mikula curve to t = 0.3 with its area within 2e-4, beside Surface Evolver."""
 
+import functools
 import re
 import shutil
 import subprocess
@@ -13,13 +14,16 @@ from benchmarks.timing import race
 
 T_END, WITHIN = 0.3, 2e-4
 EXACT = 0.7 * np.pi - 2 * np.pi * T_END
-#: The fastest setting that we found to be accurate enough: nodes, and the length below which edges
-#: are weeded out. Evolver's steps are explicit, so that length bounds them.
-NODES, SHORTEST = 1024, 0.002
+#: Nodes, and the length below which edges are weeded out, which bounds Evolver's explicit steps.
+#: Too few nodes leave too much area and weeding cuts it off, so the two errors can cancel.
+SETTINGS = {
+    "the fastest at which weeding adds no error": (1024, 0.003),
+    "the fastest of all, with errors that cancel": (768, 0.006),
+}
 
 
-def evolver_area(nodes: int = NODES, shortest: float = SHORTEST, courant: float = 0.375) -> float:
-    pairs = round(T_END / (2 * courant * shortest**2))
+def evolver_area(nodes: int, shortest: float) -> float:
+    pairs = round(T_END / (2 * 0.49 * shortest**2))  # a step above ½ h² is unstable
     lines = ["STRING", "SPACE_DIMENSION 2", "AREA_NORMALIZATION"]
     lines += [f"SCALE {T_END / (2 * pairs)!r} FIXED", "vertices"]
     lines += [f"{j} {x!r} {y!r}" for j, (x, y) in enumerate(csf.curves.mikula(nodes).tolist(), 1)]
@@ -50,8 +54,12 @@ def main() -> None:
         return
     tolerance = 1e-3
     while abs(our_area(tolerance) - EXACT) > WITHIN:
-        tolerance /= 1.2
-    (ours, area), (theirs, their_area) = race(lambda: our_area(tolerance), evolver_area, rounds=2)
+        tolerance /= 1.1
+    evolvers = [functools.partial(evolver_area, *setting) for setting in SETTINGS.values()]
+    (ours, area), *theirs = race(lambda: our_area(tolerance), *evolvers, rounds=3)
     print(f"tolerance {tolerance:.1e}: {ours:.2f} s, area off by {abs(area - EXACT):.1e}")
-    print(f"Surface Evolver: {theirs:.1f} s, area off by {abs(their_area - EXACT):.1e}")
-    print(f"{theirs / ours:.0f}× faster")
+    for name, (seconds, area) in zip(SETTINGS, theirs, strict=True):
+        print(
+            f"Evolver, {name}: {seconds:.1f} s, area off by {abs(area - EXACT):.1e}: "
+            f"we are {seconds / ours:.1f}× faster"
+        )
