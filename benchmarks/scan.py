@@ -1,8 +1,9 @@
 """What a scan gains from a second rank, and what each case costs in time and memory.
 
-Run it on Linux, with two idle cores: python benchmarks/scan.py
+It needs Linux, and two idle cores.
 """
 
+import itertools
 import json
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+from benchmarks.timing import race
 
 COMMAND = [sys.executable, "-m", "dolfincsf", "scan"]
 CASE = """
@@ -26,21 +29,25 @@ def main(small_cases: int = 5000, share: float = 1.0) -> None:
     """Print the figures. ``share`` scales the number of cases that the ranks are timed on."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        _seconds(_start(folder / "warm-up", cases=2, steps=1))
+        _wait(_start(folder / "warm-up", cases=2, steps=1))
         if _mpiexec() is None:
             print("Two ranks: skipped, as there is no mpiexec.")
         else:
             _compare_ranks(folder / "long", cases=2 * max(round(20 * share), 2), steps=1000)
-            _compare_ranks(folder / "short", cases=2 * max(round(400 * share), 2), steps=20)
+            _compare_ranks(folder / "short", cases=2 * max(round(200 * share), 2), steps=20)
         _measure_small_cases(folder / "kept", small_cases)
         _measure_small_cases(folder / "summary", small_cases, "--summary-only")
 
 
 def _compare_ranks(folder: Path, cases: int, steps: int) -> None:
     """By the clock on the wall, so each time includes the start of its processes."""
-    one = _seconds(_start(folder / "one", cases, steps))
-    apart = _seconds(*(_start(folder / half, cases // 2, steps) for half in "ab"))
-    ranks = _seconds(_start(folder / "ranks", cases, steps, ranks=2))
+    outs = (folder / str(number) for number in itertools.count())
+    (one, _), (apart, _), (ranks, _) = race(
+        lambda: _wait(_start(next(outs), cases, steps)),
+        lambda: _wait(*(_start(next(outs), cases // 2, steps) for _ in range(2))),
+        lambda: _wait(_start(next(outs), cases, steps, ranks=2)),
+        rounds=3,
+    )
     print(f"{cases} cases of {steps} steps, J = 256:")
     print(f"  one process {one:.1f} s, two independent ones {apart:.1f} s, two ranks {ranks:.1f} s")
     print(f"  two ranks: {one / ranks:.2f} times one process, {apart / ranks:.0%} of two")
@@ -76,11 +83,9 @@ def _start(
     return subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
 
 
-def _seconds(*processes: subprocess.Popen[bytes]) -> float:
-    started = time.perf_counter()
+def _wait(*processes: subprocess.Popen[bytes]) -> None:
     for process in processes:
         _report(process)
-    return time.perf_counter() - started
 
 
 def _report(process: subprocess.Popen[bytes]) -> dict[str, float]:
@@ -93,7 +98,3 @@ def _report(process: subprocess.Popen[bytes]) -> dict[str, float]:
 def _mpiexec() -> str | None:
     """The one beside this Python belongs to its MPI library."""
     return shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
-
-
-if __name__ == "__main__":
-    main()

@@ -19,7 +19,7 @@ from dolfincsf.polygon import EPSILON, Array
 
 DEFAULT_TOLERANCE = 1e-3
 #: The tolerance's shares for an edge's distance from the smooth curve, and for Newton's method.
-SPACE_SHARE, NEWTON_SHARE = 0.15, 0.1
+SPACE_SHARE, NEWTON_SHARE = 0.15, 0.2
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
 #: The most pixels of a gridded weight that an edge may span.
@@ -116,7 +116,7 @@ class ControlledSteps:
     ) -> tuple[Step, float]:
         """The extrapolated step, and its error estimate as a share of what is allowed."""
         euler, problem, half = self.euler, self._problem, dt / 2
-        accuracy = min(NEWTON_SHARE * self._tolerance, 1e-4)
+        accuracy = min(NEWTON_SHARE * self._tolerance, 1e-3)
         euler.newton.forget_jacobian()  # so that a resumed run repeats this one exactly
         guess = self._velocity * half
         first = euler.solve(curve, before, t, half, guess, self._multiplier, accuracy)

@@ -40,7 +40,7 @@ FALLBACKS = [
 ]
 #: A kept Jacobian is renewed once it shrinks the residual by less than this factor, unless the
 #: first guesses are so good that it does not matter.
-STALE = 0.01
+STALE = 0.03
 
 
 @dataclass(slots=True)
