@@ -96,6 +96,8 @@ class BackwardEuler:
         rounding = EPSILON * math.sqrt(len(x_old))
         flux = 2 * before.phi / before.length  # the size of Φ_p, whose differences are the residual
         goal = Accuracy(rough or EXACT, rounding * reach, 4 * rounding * flux)
+        if rough:
+            goal.stale = 0.03  # few digits are wanted, so another iteration beats a new Jacobian
         can_split = problem.splitting is None and problem.sampler.energy.varies
         # A shorter step or a larger c is a surer cure than Newton's last resorts.
         fallbacks = 1 if rough else 2 if can_split else len(FALLBACKS)

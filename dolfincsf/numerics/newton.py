@@ -38,9 +38,6 @@ FALLBACKS = [
     [Strategy("bt", 200, 50)],
     [Strategy("bisection", 5000, 1000)],
 ]
-#: A kept Jacobian is renewed once it shrinks the residual by less than this factor, unless the
-#: first guesses are so good that it does not matter.
-STALE = 0.03
 
 
 @dataclass(slots=True)
@@ -50,6 +47,9 @@ class Accuracy:
     relative: float  # error allowed, as a share of the displacement
     position: float  # error that the curve's coordinates cannot hold anyway
     residual: float  # residual that is only rounding
+    # A kept Jacobian is renewed once it shrinks the residual by less than this factor, unless the
+    # first guesses are so good that it does not matter.
+    stale: float = 0.01
 
 
 class Newton:
@@ -206,7 +206,7 @@ class Newton:
         # The whole Newton update: a line search may have taken a tiny part of it.
         error = snes.getSolutionUpdate().norm() * (min(contraction, 1) if quick else 1)
         allowed = accuracy.relative * displacement + accuracy.position
-        self._stale = not quick or (contraction > STALE and error > allowed / 3)
+        self._stale = not quick or (contraction > accuracy.stale and error > allowed / 3)
         if error <= allowed:
             return _REASON.CONVERGED_SNORM_RELATIVE
         if quick and self._renewed and contraction > 1:
