@@ -9,7 +9,7 @@ from dolfincsf.arguments import count, positive, real
 from dolfincsf.model.anisotropy import Anisotropy, UFLFunction
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.symbols import Expr
-from dolfincsf.polygon import as_polygon, cross, edges, norms, signed_area
+from dolfincsf.polygon import as_polygon, cross, edges, left_normals, norms, signed_area
 
 __all__ = ["bgn", "crystalline", "elliptic", "isotropic", "kfold"]
 
@@ -122,7 +122,7 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
         raise ValueError("The polygon must be convex, with its corners in order.")
     if not shapely.contains_xy(shapely.polygons(corners), 0, 0):
         raise ValueError("The polygon must contain the origin, or γ would not be positive.")
-    facets = np.column_stack([sides[:, ::-1] * (1, -1) / norms(sides)[:, None], norms(sides)])
+    facets = np.column_stack([-left_normals(sides), norms(sides)])
     steiner_point = turns @ corners / (2 * np.pi)
     eps = positive("eps", eps)
     energy = Anisotropy(crystalline, weight, facets=facets, center=steiner_point, eps=eps)

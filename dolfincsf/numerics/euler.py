@@ -56,7 +56,6 @@ class BackwardEuler:
         self._ones = np.ones(interval.cells)
         self._system = (0.0, 0.0)  # the dt and c that the kept Jacobian belongs to
         self._iterations = 0
-        self._checks_stability = not problem.forced
 
     def measure(self, x_old: Array, u: Array | None = None, dt: float = 1.0) -> Measures:
         """The integrals over the curve xᵐ + u."""
@@ -119,7 +118,7 @@ class BackwardEuler:
                 if rough:
                     break
                 needed = self._least_weight() ** 2 / (8 * dt)  # slows the flow by an eighth
-            elif self._checks_stability and (excess := self._excess(after, reach)) > 0:
+            elif not problem.forced and (excess := self._excess(after, reach)) > 0:
                 trouble = f"its solution breaks the stability inequality by {excess:.3g}"
                 needed = 2 * excess / after.motion
             else:
