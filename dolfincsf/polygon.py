@@ -117,6 +117,15 @@ def area_gradient(points: Array, closed: bool = True) -> Array:
     return chords[:, ::-1] * (0.5, -0.5)
 
 
+def shift_to_area(points: Array, area: float) -> Array:
+    """The small shift along the normals that gives a closed curve this signed area."""
+    normals = area_gradient(points)
+    shift = np.zeros_like(points)
+    for _ in range(2):
+        shift -= (signed_area(points + shift) - area) * normals / (normals**2).sum()
+    return shift
+
+
 def normal_part(vectors: Array, points: Array, closed: bool = True) -> Array:
     """The size of each node's vector across the curve."""
     normals = area_gradient(points, closed)

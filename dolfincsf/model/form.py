@@ -41,7 +41,7 @@ def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> 
     gamma = energy.gamma(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
     form = (
-        dot(H(x_old, x_old_rho) * U / DT, eta)
+        dot(H(x_old, x_old_rho) * (U / DT + symbols.VELOCITY), eta)
         + dot(Phi_p(x_old, x_rho), d_rho(eta))
         + dot(z_terms, eta)
         - f * gamma * dot(H(x_old, x_old_rho) * nu, eta)

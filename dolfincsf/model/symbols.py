@@ -42,6 +42,8 @@ U = ufl.Coefficient(space(2), count=2)
 X = X_OLD + U
 TABLE_OLD = ufl.Coefficient(space(TABLE_WIDTH), count=3)
 TABLE_NEW = ufl.Coefficient(space(TABLE_WIDTH), count=4)
+#: The velocity at U = 0. It is zero in the paper's step, and predicted in a multistep one.
+VELOCITY = ufl.Coefficient(space(2), count=8)
 
 # The arguments of formulas, to be replaced by the symbols above or by NumPy values.
 Z = ufl.Coefficient(space(2), count=5)

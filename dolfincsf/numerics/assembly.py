@@ -88,7 +88,8 @@ class Assembler:
         self, kernels: Kernels, interval: Interval, values: dict[int, Array], tabulated: bool
     ) -> None:
         self._interval = interval
-        fields = [symbols.X_OLD, symbols.U] + tabulated * [symbols.TABLE_OLD, symbols.TABLE_NEW]
+        fields = [symbols.X_OLD, symbols.U, symbols.VELOCITY]
+        fields += tabulated * [symbols.TABLE_OLD, symbols.TABLE_NEW]
         initial = {each.count(): np.zeros((interval.nodes, *each.ufl_shape)) for each in fields}
         initial |= {symbols.STEP.count(): np.zeros(symbols.STEP.ufl_shape)} | values
         self._values = np.concatenate([array.ravel() for array in initial.values()])
@@ -99,7 +100,7 @@ class Assembler:
             views[slot] = self._values[start : start + array.size].reshape(array.shape)
             start += array.size
         self.step = views[symbols.STEP.count()]
-        self.x_old, self.u, *self.tables = (views[each.count()] for each in fields)
+        self.x_old, self.u, self.velocity, *self.tables = (views[each.count()] for each in fields)
 
         V = interval.nodal_space(2)
         self._residual = self._bind(kernels.residual, [V])

@@ -1,7 +1,7 @@
 """Steps and nodes that are chosen to meet a tolerance.
 
-Each step is taken whole and in two halves. The difference estimates the error of backward Euler,
-and adding it to the halves cancels that error, which leaves a method of second order.
+Each step estimates the error of every method, and the next one takes the method that should get
+furthest for its cost.
 """
 
 import math
@@ -11,27 +11,25 @@ import numpy as np
 
 from dolfincsf import polygon
 from dolfincsf.model.form import Measures
-from dolfincsf.numerics import remesh
-from dolfincsf.numerics.estimate import TIME_SHARE, Estimate
+from dolfincsf.numerics import estimate, methods
 from dolfincsf.numerics.euler import BackwardEuler, Step, StepError
+from dolfincsf.numerics.history import History
+from dolfincsf.numerics.methods import DOUBLING, GROWTH, Start
 from dolfincsf.numerics.problem import Problem
+from dolfincsf.numerics.resolution import better_nodes
+from dolfincsf.numerics.scales import THINNEST, Scales, area_scale
 from dolfincsf.polygon import EPSILON, Array
 
 DEFAULT_TOLERANCE = 1e-3
-#: The tolerance's shares for an edge's distance from the smooth curve, and for Newton's method.
-SPACE_SHARE, NEWTON_SHARE = 0.15, 0.2
+#: The tolerance's share for Newton's method.
+NEWTON_SHARE = 0.005
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
-#: The most pixels of a gridded weight that an edge may span.
-SPAN = 4
-#: The least area of a closed curve, as a share of its squared length. The cost grows as it falls.
-THINNEST = 1e-5
-MOST_NODES = 1_000_000
 MOST_REJECTIONS = 40
 
 
 class ControlledSteps:
-    """Step doubling with extrapolation, on nodes that follow the curve's shape."""
+    """Steps of second or third order, on nodes that follow the curve's shape."""
 
     def __init__(
         self, problem: Problem, curve: Array, tolerance: float, keep_nodes: bool, t_end: float
@@ -45,43 +43,38 @@ class ControlledSteps:
             )
         self.euler = BackwardEuler(problem, curve)
         self._problem, self._tolerance, self._keep_nodes = problem, tolerance, keep_nodes
-        self._estimate = Estimate(problem)
         # The estimate samples a step at a few times only, so a step must not span a whole pulse.
         self._longest_step = t_end * math.sqrt(tolerance) if problem.uses_time else math.inf
-        self._dt = 0.0  # the step to try next
+        self._dt, self._method = 0.0, DOUBLING  # what to try next
         self._largest_area = 0.0
-        self._velocity = np.zeros_like(curve)
+        self._history = History.at_start(curve)
         self._multiplier = 0.0
 
     def memory(self) -> dict[str, Array]:
         """All that the next steps depend on, besides the time and the curve."""
-        numbers = np.array([self._dt, self._largest_area, self._multiplier])
-        return {"control": numbers, "rho": self.euler.rho, "velocity": self._velocity}
+        numbers = np.array([self._dt, self._method, self._largest_area, self._multiplier])
+        past = {"ages": self._history.ages, "differences": self._history.differences}
+        return {"control": numbers, "rho": self.euler.rho} | past
 
     def recall(self, curve: Array, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
-        self._dt, self._largest_area, self._multiplier = memory["control"].tolist()
-        self._velocity = memory["velocity"]
+        self._dt, method, self._largest_area, self._multiplier = memory["control"].tolist()
+        self._method, self._history = int(method), History(memory["ages"], memory["differences"])
         self._use_cells(curve, memory["rho"])
 
     def advance(
         self, t: float, curve: Array, before: Measures, stop: float
     ) -> tuple[float, Array, Step]:
         """The next time, which is at most ``stop``, the curve then, and the step to it."""
-        area = self._area_scale(before)
-        self._largest_area = max(self._largest_area, area)
-        loosened = self._tolerance * math.sqrt(self._largest_area / area)
-        tolerance = min(loosened, max(self._tolerance, LOOSEST))
-        thickness = 2 * area / before.length  # a circle's radius, a strip's width
-
-        remeshed = (
-            None if self._keep_nodes else self._remesh(t, curve, before, tolerance, thickness)
-        )
+        scales = self._scales(t, curve, before)
+        remeshed = None if self._keep_nodes else self._remesh(t, curve, scales)
         if remeshed is not None:
             curve, before = remeshed, self.euler.measure(remeshed)
         if not self._dt:
-            self._dt = tolerance * TIME_SHARE * self._time_scale(curve, thickness)
+            share = estimate.DOUBLING_SHARE * scales.tolerance
+            self._dt = share * self._time_scale(curve, scales.thickness)
 
+        start = Start(t, curve, before, self._history, self._multiplier)
         iterations, trouble = 0, ""
         for _ in range(MOST_REJECTIONS):
             # Two even steps to a stop are better than a long one and a sliver.
@@ -90,139 +83,98 @@ class ControlledSteps:
             if dt < left and dt < 16 * EPSILON * t:
                 break
             try:
-                step, error = self._try(t, curve, before, dt, tolerance, thickness)
+                step, accepted = self._try(start, dt, scales)
             except StepError as failure:
-                self._dt, trouble = dt / 4, str(failure)
-                self._velocity[:] = 0
+                self._dt = dt / 4 if self._method == DOUBLING else dt
+                self._method, trouble = DOUBLING, str(failure)
                 continue
             iterations += step.iterations
-            proposal = dt * min(max(0.9 / math.sqrt(error + 1e-30), 0.1), 3)
-            if error <= 1:
-                self._dt = max(proposal, self._dt) if dt < self._dt and error < 0.8 else proposal
+            if accepted:
                 step.iterations, step.remeshed = iterations, remeshed is not None
-                self._velocity, self._multiplier = step.u / dt, step.multiplier
                 return (stop if dt == left else t + dt), curve + step.u, step
-            self._dt, trouble = proposal, "its error does not fall to the tolerance"
+            trouble = "its error does not fall to the tolerance"
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
 
-    def _try(
-        self,
-        t: float,
-        curve: Array,
-        before: Measures,
-        dt: float,
-        tolerance: float,
-        thickness: float,
-    ) -> tuple[Step, float]:
-        """The extrapolated step, and its error estimate as a share of what is allowed."""
-        euler, problem, half = self.euler, self._problem, dt / 2
-        accuracy = min(NEWTON_SHARE * self._tolerance, 1e-3)
+    def _try(self, start: Start, dt: float, scales: Scales) -> tuple[Step, bool]:
+        """A step, and whether it is accepted. Either way, plan the next one."""
+        euler, problem = self.euler, self._problem
+        if self._method != DOUBLING and dt > 1.1 * GROWTH[2] * start.history.ages[0]:
+            self._method = DOUBLING  # a stop has cut the last step short
+        method, rough = self._method, NEWTON_SHARE * self._tolerance * scales.thickness
         euler.newton.forget_jacobian()  # so that a resumed run repeats this one exactly
-        guess = self._velocity * half
-        first = euler.solve(curve, before, t, half, guess, self._multiplier, accuracy)
-        middle, guess = curve + first.u, first.u
-        second = euler.solve(
-            middle, first.measures, t + half, half, guess, first.multiplier, accuracy
-        )
-        halves = first.u + second.u
-        whole = euler.solve(curve, before, t, dt, halves, second.multiplier, accuracy)
+        correction = None
+        if method == DOUBLING:
+            step, correction = methods.doubled(euler, start, dt, rough)
+        else:
+            step = methods.multistep(euler, start, dt, rough, method)
 
-        correction = halves - whole.u
-        error = self._estimate.error(curve, t, dt, halves, correction, tolerance, thickness)
-        if math.isnan(error):
+        history = start.history.after(dt, step.u)
+        errors = methods.estimates(history, correction)
+        shares = estimate.truncations(problem, start.curve + step.u, step.u, errors, scales)
+        unseen = estimate.unseen(problem, start, dt, step.u, errors[method - 1], scales)
+        if math.isnan(sum(shares) + unseen):
             raise StepError("its error estimate is not finite")
-        solves = (first, second, whole)
-        step = Step(
-            halves + correction,
-            second.measures,
-            sum(solve.iterations for solve in solves),
-            max(solve.splitting for solve in solves),
-            second.multiplier,
-        )
-        if error <= 1:
-            if problem.area is not None:
-                step.u += self._onto_constraint(curve + step.u)
+        accepted = max(shares[method - 1], unseen) <= 1
+        if accepted:
+            altered = self._finish(step, start.curve, dt, correction)
+            self._history = start.history.after(dt, step.u) if altered else history
+            self._multiplier = step.multiplier
+        self._plan(dt, shares, unseen, accepted)
+        return step, accepted
+
+    def _finish(self, step: Step, curve: Array, dt: float, correction: Array | None) -> bool:
+        """Measure an accurate step, and say if it had to be altered to keep the scheme's promises.
+
+        ``correction`` is what step doubling has added to its halves.
+        """
+        euler, problem, proposed = self.euler, self._problem, step.u
+        if problem.area is not None and correction is not None:
+            # The area is quadratic, so an extrapolation of curves that have it misses it slightly.
+            area = -problem.orientation * problem.area
+            step.u = proposed + polygon.shift_to_area(curve + proposed, area)
+        step.measures = euler.measure(curve, step.u, dt)
+        if not problem.forced and step.measures.phi > step.measures.phi_old:
+            if correction is None:
+                raise StepError("it raises Φ")  # which leaves the step to doubling
+            # The halves are the paper's steps, so they cannot raise Φ.
+            step.u = proposed - correction
             step.measures = euler.measure(curve, step.u, dt)
-            if not problem.forced and step.measures.phi > step.measures.phi_old:
-                # The halves are the paper's steps, so they cannot raise Φ.
-                step.u, step.measures = halves, euler.measure(curve, halves, dt)
-            euler.require_admissible(step.measures)
-        return step, error
+        euler.require_admissible(step.measures)
+        return step.u is not proposed
 
-    def _onto_constraint(self, curve: Array) -> Array:
-        """The area is quadratic, so an extrapolation of curves that have it misses it slightly."""
-        assert self._problem.area is not None
-        normals = polygon.area_gradient(curve)
-        shift = np.zeros_like(curve)
-        for _ in range(2):
-            miss = (
-                polygon.signed_area(curve + shift) + self._problem.orientation * self._problem.area
-            )
-            shift -= miss * normals / (normals**2).sum()
-        return shift
+    def _plan(self, dt: float, shares: list[float], unseen: float, accepted: bool) -> None:
+        """Choose the next method and step."""
+        most = min(0.9 / math.sqrt(unseen + 1e-30), GROWTH[DOUBLING] if accepted else 0.9)
+        if not len(self._history.ages):
+            most = min(most, 0.9 / max(shares[0], 1) ** 2)  # a corner's error falls like √dt
+        # A user's term may take x − xᵐ for the velocity, which it is not in BDF.
+        usable = 1 if self._problem.has_term else max(len(self._history.ages), 1)
+        self._method, factor = methods.best_next(shares[:usable], most, self._method)
+        was_cut_short = dt < self._dt and factor > 1
+        self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
 
-    def _area_scale(self, measures: Measures) -> float:
-        """The enclosed area; where that means nothing, the area of a fairly round curve."""
-        if not self._problem.closed or self._problem.crossed:
-            return max(abs(measures.area), measures.length**2 / 200)
-        return max(abs(measures.area), THINNEST * measures.length**2)
+    def _scales(self, t: float, curve: Array, before: Measures) -> Scales:
+        area = area_scale(self._problem, before)
+        self._largest_area = max(self._largest_area, area)
+        loosened = self._tolerance * math.sqrt(self._largest_area / area)
+        tolerance = min(loosened, max(self._tolerance, LOOSEST))
+        forcing = self._problem.strongest_forcing(curve, t)
+        return Scales(tolerance, 2 * area / before.length, before.length, forcing)
 
     def _time_scale(self, curve: Array, thickness: float) -> float:
         sampler = self._problem.sampler
         return float(thickness / sampler(sampler.energy.gamma, curve[0])) ** 2
 
-    def _remesh(
-        self, t: float, curve: Array, before: Measures, tolerance: float, thickness: float
-    ) -> Array | None:
+    def _remesh(self, t: float, curve: Array, scales: Scales) -> Array | None:
         """The curve on better nodes, or None if these will do."""
-        closed = self._problem.closed
-        sagitta = SPACE_SHARE * tolerance * thickness
-        if force := self._problem.strongest_forcing(curve, t):
-            # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
-            sagitta = min(sagitta, 0.1 / force)
-        on_a_circle = math.sqrt(8 * sagitta * before.length / (2 * math.pi))
-        longest = min(2 * on_a_circle, before.length / 16, SPAN * self._estimate.pixel)
-        steepness = self._steepness(t, curve, thickness)
-        wanted = remesh.wanted_lengths(curve, closed, sagitta, longest, steepness)
-        if self._dt and not remesh.is_unfit(curve, closed, wanted):
+        history, rho = self._history, self.euler.rho if self._dt else None
+        better = better_nodes(self._problem, t, curve, history.differences, rho, scales)
+        if better is None:
             return None
-        if (polygon.edge_lengths(curve, closed) / wanted).sum() > MOST_NODES:
-            raise StepError(f"the tolerance needs more than {MOST_NODES:,} nodes")
-        # At first, cells in proportion to the edges' energies: they make Φ least, and let graded
-        # nodes stay put. After that ρ is kept, as it gathers in tips and eases their motion.
-        cells = np.diff(self.euler.rho) if self._dt else self._energies(curve)
-        state = np.hstack([curve, self._velocity])
-        state, cells = remesh.remesh(state, cells, closed, wanted, sagitta)
-        curve, self._velocity = state[:, :2].copy(), state[:, 2:].copy()
-        self._use_cells(curve, np.concatenate([[0], np.cumsum(cells)]) / cells.sum())
+        curve, differences, rho = better
+        self._history = History(history.ages, differences)
+        self._use_cells(curve, rho)
         return curve
-
-    def _steepness(self, t: float, curve: Array, thickness: float) -> Array | float:
-        """For each edge, one over the length on which the energy or the forcing changes."""
-        problem, sampler = self._problem, self._problem.sampler
-        if not sampler.energy.varies and problem.forcing is None:
-            return 0.0
-        walk = polygon.path(curve, problem.closed)
-        ends, tangents = (
-            np.stack([walk[:-1], walk[1:]]),
-            problem.orientation * np.diff(walk, axis=0),
-        )
-        steepness = np.zeros(len(tangents))
-        if sampler.energy.varies:
-            steepness += np.nan_to_num(
-                sampler(sampler.energy.steepness, ends.mean(axis=0), tangents)
-            )
-        if problem.forcing is not None:
-            f = problem.forcing_at(ends, polygon.left_normals(tangents), t)
-            typical = np.abs(f).max() + 1 / thickness
-            steepness += np.abs(f[1] - f[0]) / (typical * polygon.norms(tangents))
-        return steepness
-
-    def _energies(self, curve: Array) -> Array:
-        sampler = self._problem.sampler
-        edges = polygon.edges(curve, self._problem.closed)
-        middles = curve[: len(edges)] + edges / 2
-        return np.sqrt(sampler(sampler.energy.Phi, middles, self._problem.orientation * edges))
 
     def _use_cells(self, curve: Array, rho: Array) -> None:
         self.euler.close()

@@ -8,6 +8,7 @@ import numpy as np
 from dolfincsf.model.form import LENGTH_COLUMN, Measures
 from dolfincsf.model.symbols import FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.numerics.assembly import Assembler, Interval
+from dolfincsf.numerics.history import Prediction
 from dolfincsf.numerics.newton import FALLBACKS, Accuracy, Newton
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import EPSILON, Array
@@ -66,7 +67,7 @@ class BackwardEuler:
     def load(self, x_old: Array, t: float, dt: float) -> None:
         """Put the old curve and the step's numbers into the form."""
         assembler, problem = self.assembler, self.problem
-        assembler.x_old[:] = x_old
+        assembler.x_old[:], assembler.velocity[:] = x_old, 0
         if self._grid is not None:
             assembler.tables[0][:] = self._grid.table(x_old)
         numbers = (dt, t, t + dt, problem.constant_forcing, 0, problem.orientation, 0)
@@ -85,40 +86,32 @@ class BackwardEuler:
         """Step from ``x_old``, whose measures are ``before``, or raise a StepError.
 
         ``guess`` and ``multiplier`` are first guesses for x − xᵐ and the area constraint's λ.
-        ``rough`` is an accuracy to settle for, given by a caller who can retry with a shorter step.
+        ``rough`` is an error in the nodes to settle for, given by a caller who can retry with a
+        shorter step.
         """
         problem = self.problem
         self.load(x_old, t, dt)
         self._iterations = 0
-        x, y = x_old[0].tolist()
-        reach = abs(x) + abs(y) + before.length  # coordinates are rounded relative to this
-        rounding = EPSILON * math.sqrt(len(x_old))
-        flux = 2 * before.phi / before.length  # the size of Φ_p, whose differences are the residual
-        goal = Accuracy(rough or EXACT, rounding * reach, 4 * rounding * flux)
-        if rough:
-            goal.stale = 0.03  # few digits are wanted, so another iteration beats a new Jacobian
+        goal = self._goal(x_old, before, rough)
         can_split = problem.splitting is None and problem.sampler.energy.varies
         # A shorter step or a larger c is a surer cure than Newton's last resorts.
         fallbacks = 1 if rough else 2 if can_split else len(FALLBACKS)
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
-            self.assembler.step[SPLITTING_INDEX] = c
-            if (dt, c) != self._system:
-                self._system = (dt, c)
-                self.newton.forget_jacobian()
-            self._move(guess)
+            self._prepare(dt, c, guess)
             if problem.area is None:
-                after = self._solve_system(goal, fallbacks)
+                converged = self._solve_system(goal, fallbacks)
             else:
-                after, multiplier = self._solve_with_area(goal, before, dt, multiplier)
+                converged, multiplier = self._solve_with_area(goal, before, dt, multiplier)
 
+            after = self._measures() if converged else None
             if after is None:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
                 if rough:
                     break
                 needed = self._least_weight() ** 2 / (8 * dt)  # slows the flow by an eighth
-            elif not problem.forced and (excess := self._excess(after, reach)) > 0:
+            elif not problem.forced and (excess := self._excess(after, _reach(x_old, before))) > 0:
                 trouble = f"its solution breaks the stability inequality by {excess:.3g}"
                 needed = 2 * excess / after.motion
             else:
@@ -130,6 +123,33 @@ class BackwardEuler:
         if problem.splitting is not None and problem.sampler.energy.varies:
             trouble += f" with splitting = {c:g}; raise that, or leave it to be chosen"
         raise StepError(trouble)
+
+    def correct(
+        self,
+        curve: Array,
+        before: Measures,
+        t: float,
+        prediction: Prediction,
+        guess: Array | None,
+        multiplier: float,
+        rough: float,
+    ) -> Step:
+        """A multistep formula's step to the time t. Its measures are left as they were ``before``.
+
+        The predicted curve takes the place of xᵐ, so that the explicit terms have the full order.
+        """
+        tau, c = prediction.tau, self.problem.splitting or 0.0
+        self.load(curve + prediction.shift, t, tau)
+        self.assembler.velocity[:] = prediction.velocity
+        self._iterations, goal = 0, self._goal(curve, before, rough)
+        self._prepare(tau, c, None if guess is None else guess - prediction.shift)
+        if self.problem.area is None:
+            converged = self._solve_system(goal, 1)
+        else:
+            converged, multiplier = self._solve_with_area(goal, before, tau, multiplier)
+        if not converged:
+            raise StepError(f"Newton's method did not converge ({self.newton.failure})")
+        return Step(prediction.shift + self.assembler.u, before, self._iterations, c, multiplier)
 
     def require_admissible(self, after: Measures) -> None:
         """Raise a StepError unless the curve last measured is one that the flow can go on from."""
@@ -149,19 +169,35 @@ class BackwardEuler:
         """Free the solver."""
         self.newton.close()
 
-    def _solve_system(self, goal: Accuracy, fallbacks: int) -> Measures | None:
+    def _goal(self, x_old: Array, before: Measures, rough: float | None) -> Accuracy:
+        rounding = EPSILON * math.sqrt(len(x_old))
+        flux = 2 * before.phi / before.length  # the size of Φ_p, whose differences are the residual
+        goal = Accuracy(EXACT, rounding * _reach(x_old, before), 4 * rounding * flux)
+        if rough:
+            goal.position += rough * math.sqrt(len(x_old))
+            goal.stale = 0.03  # few digits are wanted, so another iteration beats a new Jacobian
+        return goal
+
+    def _prepare(self, dt: float, c: float, guess: Array | None) -> None:
+        self.assembler.step[SPLITTING_INDEX] = c
+        if (dt, c) != self._system:
+            self._system = (dt, c)
+            self.newton.forget_jacobian()
+        self._move(guess)
+
+    def _solve_system(self, goal: Accuracy, fallbacks: int) -> bool:
         converged = self.newton.solve(goal, fallbacks)
         self._iterations += self.newton.iterations
-        return self._measures() if converged else None
+        return converged
 
     def _solve_with_area(
         self, goal: Accuracy, before: Measures, dt: float, multiplier: float
-    ) -> tuple[Measures | None, float]:
+    ) -> tuple[bool, float]:
         """Find λ by the secant method. It is a forcing, and √A is nearly linear in it."""
         assert self.problem.area is not None
         radius = math.sqrt(self.problem.area)
         tolerance = radius * AREA_TOLERANCE + EPSILON * before.length**2 / radius
-        goal.relative, goal.position = min(goal.relative, EXACT), min(goal.position, tolerance)
+        goal.position = min(goal.position, tolerance)
         # The first λ and d√A/dλ are those of a Wulff shape; E/a is the speed at which λ adds area.
         rate = before.energy / self._least_weight()
         curvature = rate / (2 * radius**2)
@@ -170,12 +206,12 @@ class BackwardEuler:
         previous: tuple[float, float] | None = None
         for _ in range(50):
             self.assembler.step[FORCING_INDEX] = self.problem.constant_forcing + multiplier
-            after = self._solve_system(goal, len(FALLBACKS))
-            if after is None:
-                return None, 0.0
-            miss = math.copysign(math.sqrt(abs(after.area)), after.area) - radius
+            if not self._solve_system(goal, len(FALLBACKS)):
+                return False, 0.0
+            area = self._measures().area
+            miss = math.copysign(math.sqrt(abs(area)), area) - radius
             if abs(miss) <= tolerance:
-                return after, multiplier
+                return True, multiplier
             if previous is not None and (secant := (miss - previous[1]) / previous[0]) > 0:
                 slope = secant
             previous = (-miss / slope, miss)
@@ -210,3 +246,9 @@ class BackwardEuler:
         shortest = float(lengths[lengths.argmin()])
         ratio = float(lengths[lengths.argmax()]) / shortest if shortest else math.inf
         return Measures(*self._ones.dot(cells).tolist(), ratio)  # type: ignore[call-arg]
+
+
+def _reach(curve: Array, measures: Measures) -> float:
+    """The size relative to which the curve's coordinates are rounded."""
+    x, y = curve[0].tolist()
+    return float(abs(x) + abs(y) + measures.length)

@@ -29,7 +29,8 @@ from dolfincsf.stack import InstallationError
 
 # No -march=native, so that kernels run on every CPU of an architecture, and no -ffast-math,
 # because NaN must stay visible.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-freciprocal-math"]
+_MATH = ["-fno-math-errno", "-fno-trapping-math", "-freciprocal-math", "-fno-signed-zeros"]
+FLAGS = ["-O3", "-g0", *_MATH]
 
 
 def compile_cached(forms: list[ufl.Form]) -> tuple[list[Any], Any]:

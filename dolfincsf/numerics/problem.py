@@ -1,5 +1,6 @@
 """What flows: the energy, the forces and the constraints, checked against the first curve."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -29,8 +30,8 @@ class Problem:
     sampler: Sampler
     kernels: Kernels
     constant_forcing: float
-    varying_forcing: bool  # a forcing function, or the user's own term
     forcing: Formula | None  # the forcing function
+    has_term: bool
     uses_time: bool
     closed: bool
     orientation: int  # +1 if x_ρ⊥ points outward as the nodes are numbered, else −1
@@ -39,6 +40,16 @@ class Problem:
     area: float | None  # the area to preserve
     splitting: float | None
     petsc_options: Mapping[str, object]
+
+    @property
+    def varying_forcing(self) -> bool:
+        """Whether there is a forcing function, or the user's own term."""
+        return self.forcing is not None or self.has_term
+
+    @property
+    def pixel(self) -> float:
+        """The spacing of a gridded weight; infinite if there is none."""
+        return math.inf if self.sampler.grid is None else self.sampler.grid.spacing
 
     @property
     def forced(self) -> bool:
@@ -120,8 +131,8 @@ def pose(
         sampler=sampler,
         kernels=kernels_for(sampler.energy, forcing_function, own_term),
         constant_forcing=constant_forcing,
-        varying_forcing=forcing_function is not None or own_term is not None,
         forcing=forcing_function,
+        has_term=own_term is not None,
         uses_time=is_timed or any(T_NEW in unique_pre_traversal(each) for each in integrands),
         closed=closed,
         orientation=-1 if closed and area > 0 else 1,

@@ -11,9 +11,9 @@ from dolfincsf import polygon
 from dolfincsf.polygon import Array
 
 #: Along the curve, the wanted edge length grows by at most this share of the distance.
-GRADING = 0.25
+GRADING = 0.4
 #: Edges may be this many times too long, or the nodes too many, before the curve is remeshed.
-TOO_LONG, TOO_MANY = 1.6, 1.9
+TOO_LONG, TOO_MANY = 2.0, 1.7
 #: An edge is merged away if it is shorter than this share of the wanted length.
 SHORT = 0.55
 #: Below this share it goes wherever it is: the tip of a spike squeezes its edges to nothing.

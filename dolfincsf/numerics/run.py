@@ -10,10 +10,11 @@ from dolfincsf import polygon
 from dolfincsf.arguments import count, function_name, positive
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.form import Measures
-from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE, MOST_NODES, ControlledSteps
+from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE, ControlledSteps
 from dolfincsf.numerics.euler import Step, StepError
 from dolfincsf.numerics.fixed import FixedSteps
 from dolfincsf.numerics.problem import Forcing, Term, pose
+from dolfincsf.numerics.resolution import MOST_NODES
 from dolfincsf.numerics.schedule import SAME, Schedule
 from dolfincsf.numerics.watch import Watch
 from dolfincsf.polygon import EPSILON, Array
