@@ -17,13 +17,15 @@ from dolfincsf.polygon import Array
 #: The tolerance's share for one step. Doubling's estimate is of an error that it then cancels.
 DOUBLING_SHARE, BDF_SHARE = 0.05, 0.02
 #: BDF's errors add up, so each is also held to this many tolerances of its step's motion.
-BDF_PER_MOTION = 10
+BDF_PER_MOTION = 3
 #: An error along the curve leaves its shape alone, so it counts little.
 SLIDE = 0.1
 #: An error that cancels within this many nodes dies out at once, so it has only this weight.
 NEIGHBOURS, RIPPLE = 8, 0.2
 #: The weight of the error at sharp tips. BDF underrates it, and so has to leave tips to doubling.
-DOUBLING_TIPS, BDF_TIPS = 0.2, 15
+DOUBLING_TIPS, BDF_TIPS = 0.2, 40
+#: Below this tolerance the weight grows for BDF, whose errors at tips add up over more steps.
+FINE = 1e-3
 #: The most pixels of a gridded weight that a step may cross.
 STRIDE = 2
 #: Once a forcing is STRONG times the curvature, an edge's error is at most ZIGZAG of its length.
@@ -56,8 +58,9 @@ def truncations(
 
     allowed = BDF_SHARE * scales.tolerance * scales.thickness
     for_mean = min(max(BDF_PER_MOTION * scales.tolerance * motion, allowed / 10), allowed)
+    for_tips = allowed * min(math.sqrt(scales.tolerance / FINE), 1)
     return [doubling] + [
-        max(lasting[i] / for_mean, RIPPLE * means[i] / allowed, BDF_TIPS * tips[i] / allowed)
+        max(lasting[i] / for_mean, RIPPLE * means[i] / allowed, BDF_TIPS * tips[i] / for_tips)
         for i in range(1, len(errors))
     ]
 

@@ -16,13 +16,13 @@ from dolfincsf.polygon import Array
 
 #: A method is known by the order of its error estimate: 2 and 3 are BDF.
 DOUBLING = 1
-#: By method: the cost of a step, and how many times longer than the last one it may be.
-COST = {DOUBLING: 2.2, 2: 1.0, 3: 1.0}
+#: By method: a step's cost with its retries, and how many times longer than the last it may be.
+COST = {DOUBLING: 1.6, 2: 1.0, 3: 1.0}
 GROWTH = {DOUBLING: 3.0, 2: 2.0, 3: 1.5}
 #: By method: the share of the allowed error to aim for. BDF's estimates scatter more.
 AIM = {DOUBLING: 0.8, 2: 0.5, 3: 0.5}
 #: Another method takes over only if it promises this many times the progress.
-LOYALTY = 1.1
+LOYALTY = 1.3
 
 
 class Start(NamedTuple):

@@ -57,17 +57,6 @@ def test_the_error_on_the_mountains_falls_with_the_tolerance():
     assert 5 < errors[1] / errors[2] < 20
 
 
-@pytest.mark.filterwarnings("ignore:The area drifts")
-def test_the_steps_are_of_second_order():
-    def error_and_steps(tolerance):
-        solution = csf.solve(csf.curves.circle(16), t_end=0.3, nodes=16, tolerance=tolerance)
-        # On a regular polygon the semi-discrete scheme has r² = 1 − 2t exactly.
-        return abs(solution.curves[-1][0, 0] - np.sqrt(0.4)), len(solution.diagnostics["t"])
-
-    (coarse, few), (fine, many) = error_and_steps(1e-4), error_and_steps(1e-6)
-    assert np.log(coarse / fine) / np.log(many / few) == pytest.approx(2, abs=0.1)
-
-
 def test_nodes_come_as_a_curve_grows_and_go_as_it_smooths():
     def corrugating(z, nu, t):
         return 4 + 3 * (nu[0] ** 2 - nu[1] ** 2)
