@@ -3,19 +3,14 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from dolfincsf.model.form import Measures
 from dolfincsf.numerics.euler import BackwardEuler, Step
+from dolfincsf.numerics.guesses import Guesses
 from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import Array
 
 #: Times closer than this share of a step are the same time.
 SAME_TIME = 1e-7
-#: Polynomial extrapolation from the last displacements, oldest first.
-_EXTRAPOLATION = [
-    np.array([(-1.0) ** (n - 1 - i) * math.comb(n, i) for i in range(n)]) for n in range(1, 6)
-]
 
 
 class FixedSteps:
@@ -24,8 +19,7 @@ class FixedSteps:
     def __init__(self, problem: Problem, curve: Array, dt: float) -> None:
         self.euler = BackwardEuler(problem, curve)
         self._dt = dt
-        self._history = np.zeros((len(_EXTRAPOLATION), curve.size))
-        self._known = 0
+        self._guesses = Guesses(problem, curve)
         self._multipliers = (0.0, 0.0)
 
     def advance(
@@ -37,19 +31,18 @@ class FixedSteps:
         if t_new > stop - slack:
             t_new = stop
         whole = abs(t_new - t - self._dt) <= 2 * slack
-        guess = None
-        if whole and self._known:
-            recent = self._history[-self._known :]
-            guess = _EXTRAPOLATION[self._known - 1].dot(recent).reshape(-1, 2)
+        guess = self._guesses.next(curve) if whole else None
+        if self._guesses.follows_corners:
+            self.euler.newton.forget_jacobian()
         older, last = self._multipliers
         dt = self._dt if whole else t_new - t
         step = self.euler.solve(curve, before, t, dt, guess, 2 * last - older if older else last)
 
         self._multipliers = (last, step.multiplier)
-        self._history[:-1] = self._history[1:]
-        self._history[-1] = step.u.reshape(-1)
-        smooth = whole and step.iterations <= 8
-        self._known = min(self._known + 1, len(self._history)) if smooth else 0
+        if whole:
+            self._guesses.observe(curve, step.u, step.iterations)
+        else:
+            self._guesses.forget()
         return t_new, curve + step.u, step
 
     def memory(self) -> dict[str, Array]:
