@@ -1,65 +1,114 @@
-"""The isotropic Mikula curve to t = 0.3 with its area within 2e-4, beside Surface Evolver."""
+"""The isotropic Mikula curve to t = 0.3 with its area within 2e-4, beside Surface Evolver.
 
+The area is checked at twelve times. At the last alone, Evolver's errors can be made to cancel on
+any coarse curve: too few nodes leave too much area, and weeding out short edges cuts it off.
+
+``python -m benchmarks.evolver`` repeats the search for Evolver's best settings, in a few minutes.
+"""
+
+import contextlib
 import functools
+import itertools
+import math
 import re
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import dolfincsf as csf
 from benchmarks.timing import race
 
-T_END, WITHIN = 0.3, 2e-4
-EXACT = 0.7 * np.pi - 2 * np.pi * T_END
-#: Nodes, and the length below which edges are weeded out, which bounds Evolver's explicit steps.
-#: Too few nodes leave too much area and weeding cuts it off, so the two errors can cancel.
-SETTINGS = {
-    "the fastest at which weeding adds no error": (1024, 0.003),
-    "the fastest of all, with errors that cancel": (768, 0.006),
+T_END, WITHIN, CHECKS = 0.3, 2e-4, 12
+TIMES = np.linspace(0, T_END, CHECKS + 1)
+EXACT = 0.7 * np.pi - 2 * np.pi * TIMES
+
+
+class Settings(NamedTuple):
+    """Evolver's steps are explicit, so the shortest edge bounds them."""
+
+    nodes: int
+    shortest: float  # edges below this are weeded out
+    between: int  # steps from one weeding to the next
+    longest: float  # edges above this are halved, unless it is 0
+
+
+EVOLVER = {
+    "at its best": Settings(360, 0.011, 10, 0.03),
+    "where weeding adds no error": Settings(1024, 0.003, 50, 0),
 }
+SEARCH = [
+    range(280, 561, 40),
+    (0.014, 0.013, 0.012, 0.011, 0.01, 0.009),
+    (10, 20, 40, 60),
+    (0, 0.025, 0.03, 0.035, 0.04),
+]
 
 
-def evolver_area(nodes: int, shortest: float) -> float:
-    pairs = round(T_END / (2 * 0.49 * shortest**2))  # a step above ½ h² is unstable
+def evolver_miss(settings: Settings, timeout: float = 60) -> float:
+    nodes, shortest, between, longest = settings
+    # A step above ½ h² is unstable.
+    rounds = math.ceil(T_END / (CHECKS * between * 0.49 * shortest**2))
     lines = ["STRING", "SPACE_DIMENSION 2", "AREA_NORMALIZATION"]
-    lines += [f"SCALE {T_END / (2 * pairs)!r} FIXED", "vertices"]
+    lines += [f"SCALE {T_END / (CHECKS * between * rounds)!r} FIXED", "vertices"]
     lines += [f"{j} {x!r} {y!r}" for j, (x, y) in enumerate(csf.curves.mikula(nodes).tolist(), 1)]
-    lines += ["edges", *(f"{j} {j} {j % nodes + 1}" for j in range(1, nodes + 1))]
-    lines += [
-        "read",
-        f"quiet on; {{t {shortest}; g 2}} {pairs}; quiet off",
-        'printf "AREA %.12f\\n", sum(edge ee, ee.vertex[1].x * ee.y - ee.vertex[1].y * ee.x) / 2',
-        "quit 0",
-    ]
+    lines += ["edges", *(f"{j} {j} {j % nodes + 1}" for j in range(1, nodes + 1)), "read"]
+    if longest:
+        lines.append(f"autochop := {longest}; autochop on")
+    area = 'printf "AREA %.12f\\n", sum(edge ee, ee.vertex[1].x * ee.y - ee.vertex[1].y * ee.x) / 2'
+    march = f"quiet on; {{t {shortest}; g {between}}} {rounds}; quiet off"
+    lines += [area, *[march, area] * CHECKS, "quit 0"]
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "mikula.fe").write_text("\n".join(lines) + "\n")
         output = subprocess.run(
             ["evolver", "-x", "mikula.fe"], cwd=folder, stdin=subprocess.DEVNULL,
-            capture_output=True, text=True, check=True,
+            capture_output=True, text=True, check=True, timeout=timeout,
         ).stdout  # fmt: skip
-    return float(re.findall(r"AREA (\S+)", output)[-1])
+    return float(np.abs(np.array(re.findall(r"AREA (-?\d\S+)", output), float) - EXACT).max())
 
 
-def our_area(tolerance: float) -> float:
-    solution = csf.solve(csf.curves.mikula(2048), t_end=T_END, tolerance=tolerance)
-    return float(solution.diagnostics["area"][-1])
+def our_miss(tolerance: float, nodes: int | None) -> float:
+    curve = csf.curves.mikula(1024)
+    steps = csf.solve(curve, t_end=T_END, tolerance=tolerance, nodes=nodes).diagnostics
+    # The exact area is linear in time, so no step's miss is hidden between the checks.
+    return float(np.abs(steps["area"] - np.interp(steps["t"], TIMES, EXACT)).max())
+
+
+def loosest_tolerance(nodes: int | None) -> float:
+    tolerance = 3e-3
+    while our_miss(tolerance, nodes) > WITHIN:
+        tolerance /= 1.1
+    return tolerance
 
 
 def main() -> None:
     if shutil.which("evolver") is None:
         print("Skipped: Surface Evolver is not installed (`apt install evolver`).")
         return
-    tolerance = 1e-3
-    while abs(our_area(tolerance) - EXACT) > WITHIN:
-        tolerance /= 1.1
-    evolvers = [functools.partial(evolver_area, *setting) for setting in SETTINGS.values()]
-    (ours, area), *theirs = race(lambda: our_area(tolerance), *evolvers, rounds=3)
-    print(f"tolerance {tolerance:.1e}: {ours:.2f} s, area off by {abs(area - EXACT):.1e}")
-    for name, (seconds, area) in zip(SETTINGS, theirs, strict=True):
-        print(
-            f"Evolver, {name}: {seconds:.1f} s, area off by {abs(area - EXACT):.1e}: "
-            f"we are {seconds / ours:.1f}× faster"
-        )
+    controls = [(loosest_tolerance(nodes), nodes) for nodes in (1024, None)]
+    ours = [functools.partial(our_miss, *control) for control in controls]
+    theirs = [functools.partial(evolver_miss, settings) for settings in EVOLVER.values()]
+    results = race(*ours, *theirs)
+    for (tolerance, nodes), (seconds, miss) in zip(controls, results, strict=False):
+        print(f"tolerance {tolerance:.1e}, nodes {nodes}: {seconds:.3f} s, off by {miss:.1e}")
+    for name, (seconds, miss) in zip(EVOLVER, results[len(ours) :], strict=True):
+        ratios = " and ".join(f"{seconds / own:.1f}×" for own, _ in results[: len(ours)])
+        print(f"Evolver {name}: {seconds:.2f} s, off by {miss:.1e}; we are {ratios} faster")
+
+
+def search() -> None:
+    """Print each of the settings that is within the bound and beats all before it."""
+    fastest = 1.0  # also cuts short the unstable ones, whose edges multiply without end
+    for settings in map(Settings._make, itertools.product(*SEARCH)):
+        with contextlib.suppress(subprocess.SubprocessError):
+            [(seconds, miss)] = race(functools.partial(evolver_miss, settings, fastest), rounds=1)
+            if miss <= WITHIN:
+                fastest = seconds
+                print(f"{settings}: {seconds:.2f} s, off by {miss:.1e}", flush=True)
+
+
+if __name__ == "__main__":
+    search()
