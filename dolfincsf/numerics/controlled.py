@@ -5,6 +5,7 @@ furthest for its cost.
 """
 
 import math
+from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
@@ -21,11 +22,13 @@ from dolfincsf.numerics.scales import THINNEST, Scales, area_scale
 from dolfincsf.polygon import EPSILON, Array
 
 DEFAULT_TOLERANCE = 1e-3
-#: The tolerance's share for Newton's method.
-NEWTON_SHARE = 0.005
+#: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
+NEWTON_SHARE, NEWTON_PER_MOTION = 0.005, 2
 #: A shrinking curve's share of the tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST = 0.05
 MOST_REJECTIONS = 40
+#: A run is stuck once this many of the paper's steps have failed within this share of its time.
+STUCK, STANDSTILL = 100, 1e-4
 
 
 class ControlledSteps:
@@ -49,6 +52,7 @@ class ControlledSteps:
         self._largest_area = 0.0
         self._history = History.at_start(curve)
         self._multiplier = 0.0
+        self._failures: deque[float] = deque(maxlen=STUCK)  # their times
 
     def memory(self) -> dict[str, Array]:
         """All that the next steps depend on, besides the time and the curve."""
@@ -85,8 +89,8 @@ class ControlledSteps:
             try:
                 step, accepted = self._try(start, dt, scales)
             except StepError as failure:
-                self._dt = dt / 4 if self._method == DOUBLING else dt
-                self._method, trouble = DOUBLING, str(failure)
+                trouble = str(failure)
+                self._retreat(t, dt, trouble)
                 continue
             iterations += step.iterations
             if accepted:
@@ -95,12 +99,25 @@ class ControlledSteps:
             trouble = "its error does not fall to the tolerance"
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
 
+    def _retreat(self, t: float, dt: float, trouble: str) -> None:
+        """Plan the try after one that had no solution, or give up."""
+        if self._method != DOUBLING:
+            self._method, self._dt = DOUBLING, dt
+            return
+        self._dt = dt / 4
+        self._failures.append(t)
+        if len(self._failures) == STUCK and t - self._failures[0] < STANDSTILL * t:
+            raise StepError(
+                f"time hardly advances, as again and again {trouble}. If the energy has a kink "
+                "or a jump on the curve, smooth it"
+            )
+
     def _try(self, start: Start, dt: float, scales: Scales) -> tuple[Step, bool]:
         """A step, and whether it is accepted. Either way, plan the next one."""
         euler, problem = self.euler, self._problem
         if self._method != DOUBLING and dt > 1.1 * GROWTH[2] * start.history.ages[0]:
             self._method = DOUBLING  # a stop has cut the last step short
-        method, rough = self._method, NEWTON_SHARE * self._tolerance * scales.thickness
+        method, rough = self._method, self._newton_error(start, dt, scales)
         euler.newton.forget_jacobian()  # so that a resumed run repeats this one exactly
         correction = None
         if method == DOUBLING:
@@ -121,6 +138,12 @@ class ControlledSteps:
             self._multiplier = step.multiplier
         self._plan(dt, shares, unseen, accepted)
         return step, accepted
+
+    def _newton_error(self, start: Start, dt: float, scales: Scales) -> float:
+        """What Newton's method may leave. More would swamp the estimates of a slow curve."""
+        u = start.history.straight_on(dt)
+        motion = 0.0 if u is None else float(np.linalg.norm(u)) / math.sqrt(len(u))
+        return self._tolerance * min(NEWTON_SHARE * scales.thickness, NEWTON_PER_MOTION * motion)
 
     def _finish(self, step: Step, curve: Array, dt: float, correction: Array | None) -> bool:
         """Measure an accurate step, and say if it had to be altered to keep the scheme's promises.
@@ -147,8 +170,7 @@ class ControlledSteps:
         most = min(0.9 / math.sqrt(unseen + 1e-30), GROWTH[DOUBLING] if accepted else 0.9)
         if not len(self._history.ages):
             most = min(most, 0.9 / max(shares[0], 1) ** 2)  # a corner's error falls like √dt
-        # A user's term may take x − xᵐ for the velocity, which it is not in BDF.
-        usable = 1 if self._problem.has_term else max(len(self._history.ages), 1)
+        usable = max(len(self._history.ages), 1) if methods.allows_bdf(self._problem) else 1
         self._method, factor = methods.best_next(shares[:usable], most, self._method)
         was_cut_short = dt < self._dt and factor > 1
         self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)

@@ -26,6 +26,8 @@ NEIGHBOURS, RIPPLE = 8, 0.2
 DOUBLING_TIPS, BDF_TIPS = 0.2, 40
 #: Below this tolerance the weight grows for BDF, whose errors at tips add up over more steps.
 FINE = 1e-3
+#: The square of a step's mean change in log Φ is at most this many tolerances.
+CLIMB = 4
 #: The most pixels of a gridded weight that a step may cross.
 STRIDE = 2
 #: Once a forcing is STRONG times the curvature, an edge's error is at most ZIGZAG of its length.
@@ -85,7 +87,7 @@ def unseen(
         some = slice(0, len(edges), len(edges) // EDGES + 1)
         z, tangents = curve[some] + ALONG[..., None] * u[some], edges[some]
         if varies and problem.pixel == math.inf:
-            shares.append(_unseen_energy(problem, z, tangents) / math.sqrt(tolerance))
+            shares.append(_unseen_energy(problem, z, tangents, tolerance))
         if problem.forcing is not None:
             allowed = DOUBLING_SHARE * tolerance * scales.thickness
             shares.append(_unseen_forcing(problem, z, tangents, start.t, dt) / allowed)
@@ -96,11 +98,16 @@ def unseen(
     return float(max(shares))
 
 
-def _unseen_energy(problem: Problem, z: Array, tangents: Array) -> float:
-    """How far log Φ bulges on a node's way."""
+def _unseen_energy(problem: Problem, z: Array, tangents: Array, tolerance: float) -> float:
+    """How far log Φ bulges on a node's way, or the square of its mean change.
+
+    Where the energy is steep, a motion that is nothing in the plane can take a long time.
+    """
     with np.errstate(all="ignore"):
         levels = np.log(problem.sampler(problem.sampler.energy.Phi, z, tangents))
-        return float(np.nan_to_num(_off_chord(levels)).max())
+        bulge = np.nan_to_num(_off_chord(levels)).max() / math.sqrt(tolerance)
+        change = np.nan_to_num(np.abs(levels[-1] - levels[0])).mean()
+        return float(max(bulge, change**2 / (CLIMB * tolerance)))
 
 
 def _unseen_forcing(problem: Problem, z: Array, tangents: Array, t: float, dt: float) -> float:

@@ -95,7 +95,7 @@ class BackwardEuler:
         goal = self._goal(x_old, before, rough)
         can_split = problem.splitting is None and problem.sampler.energy.varies
         # A shorter step or a larger c is a surer cure than Newton's last resorts.
-        fallbacks = 1 if rough else 2 if can_split else len(FALLBACKS)
+        fallbacks = 1 if rough is not None else 2 if can_split else len(FALLBACKS)
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
@@ -108,7 +108,7 @@ class BackwardEuler:
             after = self._measures() if converged else None
             if after is None:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
-                if rough:
+                if rough is not None:
                     break
                 needed = self._least_weight() ** 2 / (8 * dt)  # slows the flow by an eighth
             elif not problem.forced and (excess := self._excess(after, _reach(x_old, before))) > 0:
@@ -138,18 +138,18 @@ class BackwardEuler:
 
         The predicted curve takes the place of xᵐ, so that the explicit terms have the full order.
         """
-        tau, c = prediction.tau, self.problem.splitting or 0.0
+        tau = prediction.tau
         self.load(curve + prediction.shift, t, tau)
         self.assembler.velocity[:] = prediction.velocity
         self._iterations, goal = 0, self._goal(curve, before, rough)
-        self._prepare(tau, c, None if guess is None else guess - prediction.shift)
+        self._prepare(tau, 0.0, None if guess is None else guess - prediction.shift)
         if self.problem.area is None:
             converged = self._solve_system(goal, 1)
         else:
             converged, multiplier = self._solve_with_area(goal, before, tau, multiplier)
         if not converged:
             raise StepError(f"Newton's method did not converge ({self.newton.failure})")
-        return Step(prediction.shift + self.assembler.u, before, self._iterations, c, multiplier)
+        return Step(prediction.shift + self.assembler.u, before, self._iterations, 0.0, multiplier)
 
     def require_admissible(self, after: Measures) -> None:
         """Raise a StepError unless the curve last measured is one that the flow can go on from."""
@@ -173,7 +173,7 @@ class BackwardEuler:
         rounding = EPSILON * math.sqrt(len(x_old))
         flux = 2 * before.phi / before.length  # the size of Φ_p, whose differences are the residual
         goal = Accuracy(EXACT, rounding * _reach(x_old, before), 4 * rounding * flux)
-        if rough:
+        if rough is not None:
             goal.position += rough * math.sqrt(len(x_old))
             goal.stale = 0.03  # few digits are wanted, so another iteration beats a new Jacobian
         return goal

@@ -21,10 +21,14 @@ class Prediction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """That polynomial in Newton's form, whose differences keep their digits far from the origin."""
+    """That polynomial in Newton's form, whose differences keep their digits far from the origin.
+
+    The divided difference of order k is stored times the first k ages. It is then a length, and
+    cannot overflow in any unit of time.
+    """
 
     ages: Array  # how long ago the curve was at each earlier position, the latest first
-    differences: Array  # the divided differences of order 1, 2, …, each of the curve's shape
+    differences: Array  # of order 1, 2, …, each of the curve's shape
 
     @classmethod
     def at_start(cls, curve: Array) -> Self:
@@ -33,28 +37,29 @@ class History:
 
     def straight_on(self, dt: float) -> Array | None:
         """The displacement in dt at the last step's velocity, if there was a step."""
-        return self.differences[0] * dt if len(self.ages) else None
+        return self.differences[0] * (dt / self.ages[0]) if len(self.ages) else None
 
     def predict(self, dt: float, order: int) -> Prediction:
         """Where the polynomial of that degree is after dt, and how fast it moves there."""
         spans = self._ages_after(dt)[:order]
-        products, rates = spans.cumprod(), (1 / spans).cumsum()
-        weights = np.array([products, products * rates])
+        stretches, rates = (spans / self.ages[:order]).cumprod(), (1 / spans).cumsum()
+        weights = np.array([stretches, stretches * rates])
         shift, velocity = weights.dot(self.differences[:order].reshape(order, -1)).reshape(2, -1, 2)
         return Prediction(shift, velocity, 1 / float(rates[-1]))
 
     def after(self, dt: float, u: Array) -> "History":
         """The history once the curve has moved by u in the time dt."""
         ages = self._ages_after(dt)[: HIGHEST_ORDER + 1]
+        stretches = (ages[:-1] / self.ages[: len(ages) - 1]).cumprod()
         differences = np.empty((len(ages), *u.shape))
-        differences[0] = u / dt
-        for i in range(1, len(ages)):
-            differences[i] = (differences[i - 1] - self.differences[i - 1]) / ages[i]
+        differences[0] = u
+        for i, stretch in enumerate(stretches):
+            differences[i + 1] = differences[i] - stretch * self.differences[i]
         return History(ages, differences)
 
     def errors(self) -> Array:
         """What the last step adds to the error, had it been of order 1, 2, … as far as is known."""
-        return self.differences[1:] * (self.ages[0] * self.ages[:-1].cumprod())[:, None, None]
+        return self.differences[1:] * (self.ages[0] / self.ages[1:])[:, None, None]
 
     def _ages_after(self, dt: float) -> Array:
         return np.array([0, *self.ages.tolist()]) + dt

@@ -12,6 +12,7 @@ import numpy as np
 from dolfincsf.model.form import Measures
 from dolfincsf.numerics.euler import BackwardEuler, Step
 from dolfincsf.numerics.history import History
+from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import Array
 
 #: A method is known by the order of its error estimate: 2 and 3 are BDF.
@@ -51,6 +52,16 @@ def doubled(euler: BackwardEuler, start: Start, dt: float, rough: float) -> tupl
     correction = u - whole.u
     step = Step(u + correction, second.measures, iterations, splitting, second.multiplier)
     return step, correction
+
+
+def allows_bdf(problem: Problem) -> bool:
+    """Not if the form has more of x − xᵐ than the velocity, as a term may.
+
+    A splitting holds the curve to its prediction, and so hides the error that is read from their
+    difference.
+    """
+    is_split = problem.splitting or problem.sampler.energy.definition.Phi_minus is not None
+    return not (problem.has_term or is_split)
 
 
 def multistep(euler: BackwardEuler, start: Start, dt: float, rough: float, order: int) -> Step:

@@ -1,5 +1,6 @@
 """What flows: the energy, the forces and the constraints, checked against the first curve."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from dolfincsf.arguments import real
 from dolfincsf.model import checks, form
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.formula import Formula, depends_on
-from dolfincsf.model.sampling import Sampler
+from dolfincsf.model.sampling import Sampler, directions
 from dolfincsf.model.symbols import STEP, T_NEW, T_OLD_INDEX, P, Z
 from dolfincsf.numerics.kernels import Kernels, kernels_for
 from dolfincsf.polygon import Array
@@ -55,6 +56,15 @@ class Problem:
     def forced(self) -> bool:
         """Whether something does work on the curve, so that Φ may rise."""
         return self.constant_forcing != 0 or self.varying_forcing or self.area is not None
+
+    @functools.cached_property
+    def roundness(self) -> float:
+        """The least γ over the greatest; 1 if that depends on the place."""
+        energy, normals = self.sampler.energy, directions(np.linspace(0, 2 * np.pi, 721))
+        if energy.gamma_varies:
+            return 1.0
+        gamma = self.sampler(energy.gamma, np.zeros(2), normals)
+        return float(gamma.min() / gamma.max())
 
     def forcing_at(self, z: Array, nu: Array, t: Array | float) -> Array:
         """The forcing function's values. The arguments broadcast, with (x, y) last in z and ν."""

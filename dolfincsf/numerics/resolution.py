@@ -26,7 +26,8 @@ def better_nodes(
     None means that the present nodes will do. ``rho`` is None before the first step.
     """
     closed = problem.closed
-    sagitta = SPACE_SHARE * scales.tolerance * scales.thickness
+    # A slender Wulff shape squeezes the curve, and with it what was a small error across it.
+    sagitta = SPACE_SHARE * scales.tolerance * scales.thickness * min(1.5 * problem.roundness, 1)
     if scales.forcing:
         # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
         sagitta = min(sagitta, 0.1 / scales.forcing)

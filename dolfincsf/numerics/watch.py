@@ -12,7 +12,7 @@ from dolfincsf.numerics.problem import Problem
 from dolfincsf.polygon import Array
 
 #: A drift from the area law is worth a warning above this share of the area, or, if the run chose
-#: its own nodes, above this many tolerances.
+#: its own nodes, above this many times the lesser of that and the tolerance.
 LARGE_DRIFT, LARGE_DRIFT_IN_TOLERANCES = 0.01, 5
 
 
@@ -106,7 +106,8 @@ class Watch:
             advice = "Use more nodes and a smaller dt, or leave both out to have them chosen"
             remarks += slowdown_remarks(self._slowdown)
         elif nodes is None:
-            limit, advice = LARGE_DRIFT_IN_TOLERANCES * tolerance, "Use a smaller tolerance"
+            limit = LARGE_DRIFT_IN_TOLERANCES * min(tolerance, LARGE_DRIFT)
+            advice = "Use a smaller tolerance"
         if (drift := self.area_drift or 0) > limit:
             remarks.append(
                 f"The area drifts from the exact law dA/dt = −2|W| + fE by {100 * drift:.3g}% of "

@@ -118,6 +118,49 @@ def test_a_long_strip_meets_the_area_law_and_a_flat_one_is_refused():
         csf.solve(strip * (1, 1e-6), t_end=1)
 
 
+@pytest.mark.parametrize("steady", [None, 1e-5])
+def test_a_curve_that_hardly_moves_in_a_steep_energy_keeps_its_time(steady):
+    circle, disc = csf.curves.circle(2048, 0.9995), csf.surfaces.hyperbolic_disc()
+    solution = csf.solve(circle, disc, t_end=300, tolerance=1e-2, steady=steady)
+    assert solution.extinction_time == pytest.approx(np.log(np.cosh(2 * np.arctanh(0.9995))), 1e-2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_slender_wulff_shape_gets_the_nodes_that_it_needs():
+    solution = csf.solve(csf.curves.mikula(1024), csf.anisotropies.elliptic(0.1), t_end=100)
+    assert solution.extinction_time == pytest.approx(3.5, rel=2e-3)
+
+
+@pytest.mark.parametrize("given_as", ["splitting", "phi_minus"])
+def test_a_large_splitting_does_not_hide_the_error(given_as):
+    def concave(z, p):
+        return -1e3 * ufl.dot(z, z) * ufl.dot(p, p) / 2
+
+    own = csf.Anisotropy(lambda z, p: ufl.sqrt(ufl.dot(p, p)), phi_minus=concave)
+    arguments = {"splitting": 1e3} if given_as == "splitting" else {"anisotropy": own}
+    solution = csf.solve(csf.curves.circle(64), t_end=0.2, nodes=64, **arguments)
+    assert solution.curves[-1][0, 0] == pytest.approx(np.sqrt(0.6), abs=1e-3)
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1e40])
+def test_the_unit_of_length_does_not_matter(unit):
+    curve = csf.curves.ellipse(64)
+    plain, scaled = (csf.solve(curve * s, t_end=0.1 * s**2, nodes=64) for s in (1, unit))
+    np.testing.assert_allclose(scaled.curves[-1] / unit, plain.curves[-1], atol=1e-9)
+
+
+def test_a_curve_that_is_stuck_in_a_kink_ends_with_advice():
+    valley = csf.anisotropies.isotropic(weight=lambda z: 1 + 3 * abs(z[1]))
+    with pytest.raises(csf.SolveError, match=r"hardly advances.*kink"):
+        csf.solve(csf.curves.segment(33, bulge=0.3), valley, t_end=5, closed=False, tolerance=1e-2)
+
+
+def test_a_loose_tolerance_does_not_silence_the_area_law():
+    with pytest.warns(match="area drifts"):
+        solution = csf.solve(airfoil(), t_end=1, tolerance=0.1)
+    assert 0.05 < solution.area_drift < 0.5
+
+
 def test_extinction_takes_a_bounded_number_of_steps():
     solution = csf.solve(airfoil(), csf.anisotropies.kfold(6, 0.028), t_end=1e9)
     lifetime = by_hand.area(airfoil()) / (2 * np.pi * (1 - 35 * 0.028**2 / 2))
