@@ -9,7 +9,7 @@ import numpy as np
 
 import dolfincsf as csf
 
-STEPS = 50
+STEPS, ROUNDS = 50, 3
 RUNS = {
     "isotropic": lambda J: (csf.curves.mikula(J), csf.anisotropies.isotropic()),
     "mountains": lambda J: (csf.curves.circle(J, 2, (0, 0.5)), csf.surfaces.three_mountains()),
@@ -40,7 +40,9 @@ def main() -> None:
     for name in RUNS:
         # A new process, for its own peak memory.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            costs, iterations, memory = np.transpose(list(fresh.map(measure, [name] * 4, sizes)))
+            rounds = [list(fresh.map(measure, [name] * len(sizes), sizes)) for _ in range(ROUNDS)]
+        costs, iterations, _ = np.min(rounds, axis=0).T
+        memory = np.array(rounds)[..., 2]
         print(
             f"{name}: µs a node {costs.round(2)}, within {costs.max() / costs.min():.1f}×; "
             f"iterations a step {iterations.round(1)}; {memory.max():.0f} MB",

@@ -16,7 +16,7 @@ _WEIGHTS = [
 #: After this many iterations, the last steps are no guide to the next.
 ERRATIC = 8
 #: Fluxes take over after this many iterations, while an edge turns by this angle in a step.
-HARD, TURN = 5, 0.03
+HARD, TURN = 7, 0.03
 #: How many changes of the fluxes are extrapolated. More would amplify their kinks.
 FLUX_ORDER = 3
 
