@@ -112,7 +112,7 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
             )
         return r * ufl.dot(center, p) + length * total / (2 * ufl.pi)
 
-    corners = as_polygon(polygon)
+    corners = as_polygon(polygon, name="polygon")
     if signed_area(corners) < 0:
         corners = corners[::-1]
     sides = edges(corners)

@@ -9,8 +9,11 @@ type Array = NDArray[np.float64]
 EPSILON = float(np.finfo(float).eps)
 
 
-def as_polygon(curve: ArrayLike, closed: bool = True) -> Array:
-    """Return a checked copy of a user's curve, without a repeated closing point."""
+def as_polygon(curve: ArrayLike, closed: bool = True, name: str = "curve") -> Array:
+    """Return a checked copy of a user's curve, without a repeated closing point.
+
+    ``name`` is what errors call it.
+    """
     try:
         given = np.asarray(curve)
         if np.iscomplexobj(given):
@@ -19,16 +22,16 @@ def as_polygon(curve: ArrayLike, closed: bool = True) -> Array:
     except (TypeError, ValueError) as error:
         hint = " To read a file, use read_curve." if isinstance(curve, str) else ""
         raise ValueError(
-            f"The curve must be an array of real numbers with shape (J, 2): {error}.{hint}"
+            f"The {name} must be an array of real numbers with shape (J, 2): {error}.{hint}"
         ) from None
     if points.ndim != 2 or points.shape[1] != 2:
         hint = " Transpose it." if points.ndim == 2 and len(points) == 2 else ""
-        raise ValueError(f"The curve must have shape (J, 2), not {points.shape}.{hint}")
+        raise ValueError(f"The {name} must have shape (J, 2), not {points.shape}.{hint}")
     if np.ma.is_masked(curve):
-        raise ValueError("The curve has masked points. Remove them first.")
+        raise ValueError(f"The {name} has masked points. Remove them first.")
     broken = np.flatnonzero(~np.isfinite(points).all(axis=1))
     if broken.size:
-        raise ValueError(f"The curve must be finite, but point {broken[0]} is NaN or infinite.")
+        raise ValueError(f"The {name} must be finite, but point {broken[0]} is NaN or infinite.")
 
     if closed and len(points) > 1:
         precision = float(np.finfo(given.dtype).eps) if given.dtype.kind == "f" else EPSILON
@@ -36,12 +39,12 @@ def as_polygon(curve: ArrayLike, closed: bool = True) -> Array:
         if np.hypot(*(points[-1] - points[0])) <= max(rounding, 1e-12 * size(points)):
             points = points[:-1]
     if len(points) < 3:
-        raise ValueError(f"The curve needs at least 3 distinct points, but has {len(points)}.")
+        raise ValueError(f"The {name} needs at least 3 distinct points, but has {len(points)}.")
     repeated = np.flatnonzero(edge_lengths(points, closed) <= 4 * EPSILON * size(points))
     if repeated.size:
         j = repeated[0]
         raise ValueError(
-            f"The curve has a zero-length edge: points {j} and {(j + 1) % len(points)} are both "
+            f"The {name} has a zero-length edge: points {j} and {(j + 1) % len(points)} are both "
             f"at {describe_point(points[j])}. Remove the repeated point."
         )
     return points

@@ -58,6 +58,7 @@ def test_the_crystalline_energy_is_the_poisson_mean_of_the_polygons_support(dire
     [
         (lambda: csf.anisotropies.crystalline([[1, 0], [0, 1], [0.2, 0], [0, -1]]), "convex"),
         (lambda: csf.anisotropies.crystalline([[1, 1], [2, 1], [1, 2]]), "origin"),
+        (lambda: csf.anisotropies.crystalline([[1, 1], [2, 1]]), "The polygon needs at least 3"),
         (lambda: csf.anisotropies.bgn([[1, 2], [2, 1]]), "positive definite"),
         (lambda: csf.anisotropies.kfold(2.5, 0.1), "whole number"),
         (lambda: csf.anisotropies.elliptic(0), "delta must be positive"),
