@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dolfincsf import anisotropies, curves, images, plots, surfaces
     from dolfincsf.cases.scans import scan
-    from dolfincsf.files.read import read_curve
     from dolfincsf.files.store import load
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.numerics.solve import solve, step
+    from dolfincsf.readers.read import read_curve
     from dolfincsf.solution import Solution, SolveError, State, Status
     from dolfincsf.terminal import progress
 
@@ -45,7 +45,7 @@ _HOMES = {
     "Status": "solution",
     "load": "files.store",
     "progress": "terminal",
-    "read_curve": "files.read",
+    "read_curve": "readers.read",
     "scan": "cases.scans",
     "solve": "numerics.solve",
     "step": "numerics.solve",

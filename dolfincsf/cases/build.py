@@ -16,9 +16,9 @@ from dolfincsf.arguments import count, pair, positive, suggestion
 from dolfincsf.cases import code
 from dolfincsf.cases.case import CURVES, KEYS, Case, split
 from dolfincsf.cases.inputs import Inputs
-from dolfincsf.files.read import read_curve
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.polygon import Array
+from dolfincsf.readers.read import read_curve
 
 ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
     name: getattr(module, name)

@@ -11,7 +11,7 @@ import tomli_w
 
 from dolfincsf.arguments import suggestion
 from dolfincsf.cases.case import CURVES, Case, Rename
-from dolfincsf.files.text import read_bytes
+from dolfincsf.readers.text import read_bytes
 
 
 class Inputs:

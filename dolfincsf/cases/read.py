@@ -9,7 +9,7 @@ from typing import Any
 
 from dolfincsf.arguments import suggestion
 from dolfincsf.cases.case import CURVES, KEYS, Case, plain, unknown_key
-from dolfincsf.files.text import read_text
+from dolfincsf.readers.text import read_text
 
 MAX_BYTES = 10_000_000
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).with_name("shipped").glob("*.toml"))}

@@ -1,1 +1,1 @@
-"""Curves in, results out."""
+"""Results on disk."""

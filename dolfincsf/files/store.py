@@ -23,8 +23,8 @@ from dolfincsf.files.store_writer import (
     checkpoint_name,
     read_saved,
 )
-from dolfincsf.files.text import remark
 from dolfincsf.polygon import Array
+from dolfincsf.remarks import remark
 from dolfincsf.solution import Solution, Status
 
 _ROWS_AT_ONCE = 20_000

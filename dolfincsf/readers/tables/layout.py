@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from dolfincsf.files.numerals import is_missing, value
+from dolfincsf.readers.tables.numerals import is_missing, value
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", BLANKS, ",")

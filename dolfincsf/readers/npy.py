@@ -6,7 +6,7 @@ from tokenize import TokenError
 
 import numpy as np
 
-from dolfincsf.files.outline import Outline, check_count
+from dolfincsf.readers.outline import Outline, check_count
 
 
 def read_npy(name: str) -> list[Outline]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dolfincsf.files.headers import named, words
-from dolfincsf.files.layout import Layout
-from dolfincsf.files.numerals import parse_columns
-from dolfincsf.files.outline import Floats, Integers, off_plane
-from dolfincsf.files.text import remark
+from dolfincsf.readers.outline import Floats, Integers, off_plane
+from dolfincsf.readers.tables.headers import named, words
+from dolfincsf.readers.tables.layout import Layout
+from dolfincsf.readers.tables.numerals import parse_columns
+from dolfincsf.remarks import remark
 
 _POLAR = {"r", "rho", "radius", "theta", "phi", "angle", "θ", "φ", "ρ"}
 _COUNTERS = {"index", "idx", "id", "no", "nr"}

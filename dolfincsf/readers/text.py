@@ -4,8 +4,9 @@ import codecs
 import os
 import re
 import stat
-import warnings
 from pathlib import Path
+
+from dolfincsf.remarks import remark
 
 MAX_BYTES = 1_000_000_000
 
@@ -25,11 +26,6 @@ _NOT_TEXT = {
     b"\xff\xd8\xff": "a JPEG image",
     b"%PDF-": "a PDF file",
 }
-
-
-def remark(message: str) -> None:
-    """Warn, blaming the user's line rather than one inside the package."""
-    warnings.warn(message, skip_file_prefixes=(f"{Path(__file__).parents[1]}{os.sep}",))
 
 
 def read_bytes(path: str | os.PathLike[str], *, limit: int = MAX_BYTES, count: int = -1) -> bytes:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dolfincsf.files.outline import Floats, Integers, distance
-from dolfincsf.files.text import remark
+from dolfincsf.readers.outline import Floats, Integers, distance
+from dolfincsf.remarks import remark
 
 
 def join_sides(points: Floats, lines: Integers, name: str) -> Floats | None:

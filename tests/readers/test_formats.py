@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from dolfincsf.files.read import read_curve
+from dolfincsf.readers.read import read_curve
 
 pytestmark = pytest.mark.filterwarnings("error")
 

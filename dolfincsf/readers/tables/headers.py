@@ -2,9 +2,16 @@
 
 import re
 
-from dolfincsf.files.layout import BLANKS, DELIMITERS, Layout, filled_width, is_comment, split
-from dolfincsf.files.numerals import is_missing, value
-from dolfincsf.files.text import remark
+from dolfincsf.readers.tables.layout import (
+    BLANKS,
+    DELIMITERS,
+    Layout,
+    filled_width,
+    is_comment,
+    split,
+)
+from dolfincsf.readers.tables.numerals import is_missing, value
+from dolfincsf.remarks import remark
 
 _AXES = {
     "x": r"x(?:coord\w*|pos\w*|val\w*)?|lon|long|lng|longitude|east|easting|points 0",

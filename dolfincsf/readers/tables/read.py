@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.files import airfoils
-from dolfincsf.files.columns import Table, coordinates
-from dolfincsf.files.headers import named, read_header
-from dolfincsf.files.layout import (
+from dolfincsf.readers.outline import Outline, check_count
+from dolfincsf.readers.tables import airfoils
+from dolfincsf.readers.tables.columns import Table, coordinates
+from dolfincsf.readers.tables.headers import named, read_header
+from dolfincsf.readers.tables.layout import (
     BLANKS,
     DELIMITERS,
     Layout,
@@ -17,8 +18,7 @@ from dolfincsf.files.layout import (
     sniff,
     split,
 )
-from dolfincsf.files.outline import Outline, check_count
-from dolfincsf.files.pieces import divide
+from dolfincsf.readers.tables.pieces import divide
 
 MAX_LINE = 10_000
 

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.files.columns import Table
-from dolfincsf.files.headers import words
-from dolfincsf.files.outline import Floats, Integers, Outline, distance
+from dolfincsf.readers.outline import Floats, Integers, Outline, distance
+from dolfincsf.readers.tables.columns import Table
+from dolfincsf.readers.tables.headers import words
 
 _CURVE_WORDS = {
     *("id", "fid", "curve", "contour", "outline", "cell", "shape", "polygon", "ring", "path"),

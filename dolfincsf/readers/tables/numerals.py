@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from dolfincsf.files.outline import Floats, Integers
-from dolfincsf.files.text import remark
+from dolfincsf.readers.outline import Floats, Integers
+from dolfincsf.remarks import remark
 
 _SIGN = "[-+\u2212\u2013]?"
 _SPACERS = " \u00a0\u2009\u202f'\u2019"

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dolfincsf.files.outline import Floats, Outline, check_count
-from dolfincsf.files.text import remark
+from dolfincsf.readers.outline import Floats, Outline, check_count
+from dolfincsf.remarks import remark
 
 _MEMBERS = {
     "FeatureCollection": "features",

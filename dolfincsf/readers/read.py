@@ -6,11 +6,12 @@ from numbers import Integral
 
 import numpy as np
 
-from dolfincsf.files.geojson import read_geojson
-from dolfincsf.files.npy import read_npy
-from dolfincsf.files.outline import Floats, Outline, distance, plane_points
-from dolfincsf.files.tables import read_table
-from dolfincsf.files.text import read_bytes, read_text, remark
+from dolfincsf.readers.geojson import read_geojson
+from dolfincsf.readers.npy import read_npy
+from dolfincsf.readers.outline import Floats, Outline, distance, plane_points
+from dolfincsf.readers.tables.read import read_table
+from dolfincsf.readers.text import read_bytes, read_text
+from dolfincsf.remarks import remark
 
 
 def read_curve(

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from dolfincsf.files.text import read_text
+from dolfincsf.readers.text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error")
 

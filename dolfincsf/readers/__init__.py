@@ -1,0 +1,1 @@
+"""Users' files in: curves in many formats, text and images."""
