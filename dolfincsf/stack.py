@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import os
+import re
 from pathlib import Path
 
 SUPPORTED = "0.11"
@@ -53,6 +54,11 @@ def require_dolfinx() -> None:
         raise InstallationError(f"This DOLFINx comes without petsc4py. {ADVICE}")
 
 
+def release(version: str) -> tuple[int, ...]:
+    """The first two numbers of a version: (0, 11) for "0.11.0.post0"."""
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
 def _require_version(version: str) -> None:
-    if version.split(".")[:2] != SUPPORTED.split("."):
+    if not (0, 9) <= release(version) <= release(SUPPORTED):
         raise InstallationError(f"DOLFINx {version} is not supported. {ADVICE}")

@@ -54,7 +54,7 @@ def test_a_missing_package_is_named(tmp_path, package):
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        (dolfinx(version="0.10.0"), "DOLFINx 0.10.0 is not supported"),
+        (dolfinx(version="0.8.0"), "DOLFINx 0.8.0 is not supported"),
         (dolfinx(version="0.110.0"), "DOLFINx 0.110.0 is not supported"),
         (dolfinx(scalar="complex128"), "built for complex128"),
         (dolfinx(scalar="float32"), "built for float32"),

@@ -1,7 +1,7 @@
 """The interval mesh, its periodic spaces, and assembly on them.
 
-This is the only module that uses ``dolfinx.cpp``, which changes between releases. The Python layer
-above it has no periodic map, and costs more than the kernels do on a few hundred nodes.
+Only this module and ``compat`` use ``dolfinx.cpp``, which changes between releases. The Python
+layer above it has no periodic map, and costs more than the kernels do on a few hundred nodes.
 """
 
 import functools
@@ -15,17 +15,16 @@ from petsc4py import PETSc
 
 from dolfincsf.model import symbols
 from dolfincsf.model.form import MEASURES
+from dolfincsf.numerics import compat
 from dolfincsf.numerics.kernels import Kernel, Kernels
 from dolfincsf.polygon import Array
 
 COMM = MPI.COMM_SELF  # a curve is too small to share; ranks are better spent on cases
-_ALL_CELLS = (fem.IntegralType.cell, 0)
 
 
 @functools.cache
 def _element(components: int, degree: int) -> tuple[Any, Any]:
-    described = symbols.space(components, degree).ufl_element()
-    element = fem.finiteelement(cpp.mesh.CellType.interval, described, np.float64)._cpp_object
+    element = compat.element(symbols.space(components, degree).ufl_element())
     return element, cpp.fem.create_element_dof_layout(element, [])
 
 
@@ -43,13 +42,7 @@ class Interval:
         ends = (np.arange(self.cells)[:, None] + (0, 1)).astype(np.int32)
         vertex_map = cpp.common.IndexMap(COMM, len(rho))
         self._cell_map = cpp.common.IndexMap(COMM, self.cells)
-        topology = cpp.mesh.Topology(
-            cpp.mesh.CellType.interval,
-            vertex_map,
-            self._cell_map,
-            cpp.graph.AdjacencyList_int32(ends),
-            None,
-        )
+        topology = compat.topology(COMM, vertex_map, self._cell_map, ends)
         geometry = cpp.mesh.Geometry_float64(
             vertex_map, ends, _coordinate_element(), rho[:, None], np.arange(len(rho))
         )
@@ -74,7 +67,7 @@ class Interval:
         element, layout = _element(components, degree)
         dofs = cpp.graph.AdjacencyList_int32(dofs)
         dofmap = cpp.fem.DofMap(layout, index_map, components, dofs, components)
-        return cpp.fem.FunctionSpace_float64(self.mesh, element, dofmap)
+        return compat.function_space(self.mesh, element, dofmap)
 
 
 class Assembler:
@@ -115,9 +108,7 @@ class Assembler:
             for symbol in kernel.coefficients
         ]
         constants = [cpp.fem.Constant_float64(np.zeros(c.ufl_shape)) for c in kernel.constants]
-        form = cpp.fem.Form_float64(
-            [kernel.address], spaces, functions, constants, {}, [], interval.mesh
-        )
+        form = compat.form(kernel.address, spaces, functions, constants, interval.mesh)
         by_cell = [
             self._positions[symbol.count()][interval.cell_nodes].reshape(interval.cells, -1)
             for symbol in kernel.coefficients
@@ -154,5 +145,6 @@ class _BoundForm(NamedTuple):
     constants: NDArray[np.intp]
     coefficients: NDArray[np.intp]
 
-    def packed(self, values: Array) -> tuple[Any, Array, dict[object, Array]]:
-        return self.form, values[self.constants], {_ALL_CELLS: values.take(self.coefficients)}
+    def packed(self, values: Array) -> tuple[Any, Array, dict[Any, Array]]:
+        coefficients = {compat.ALL_CELLS: values.take(self.coefficients)}
+        return self.form, values[self.constants], coefficients

@@ -9,6 +9,7 @@ import numpy as np
 from petsc4py import PETSc
 
 from dolfincsf.model.symbols import PICARD_INDEX
+from dolfincsf.numerics import compat
 from dolfincsf.numerics.assembly import COMM, Assembler
 
 _REASON = PETSc.SNES.ConvergedReason
@@ -117,7 +118,7 @@ class Newton:
         if reason <= 0 or strategy.picard:
             self._stale = True
             self.failure = f"SNES ended with {_REASON_NAMES.get(reason, reason)}"
-            if reason == _REASON.DIVERGED_FUNCTION_NANORINF:
+            if reason == compat.NOT_FINITE:
                 self.failure += ": the energy, its slope or the forcing is not finite there"
         return bool(reason > 0)
 
@@ -135,12 +136,8 @@ class Newton:
             "pc_type": "lu",  # H is not symmetric
             "pc_factor_mat_ordering_type": "natural",
         }
-        if strategy.line_search == "bisection":
-            defaults |= {
-                "snes_linesearch_max_it": 40,
-                "snes_linesearch_rtol": 0.1,
-                "snes_linesearch_atol": 0,
-            }
+        if strategy.line_search == "bisection" and "snes_linesearch_type" not in self._options:
+            defaults |= compat.bisection(snes, self._residual)
         with self._options_set(defaults):
             snes.setFromOptions()
         if self._options.keys().isdisjoint({"snes_rtol", "snes_atol", "snes_stol"}):
@@ -194,7 +191,7 @@ class Newton:
         displacement, _, residual = norms
         accuracy, previous, self._previous_norm = self._accuracy, self._previous_norm, residual
         if not math.isfinite(residual):
-            return _REASON.DIVERGED_FUNCTION_NANORINF
+            return compat.NOT_FINITE
         if residual <= accuracy.residual:
             return _REASON.CONVERGED_FNORM_ABS
         if iteration == 0 or residual < self._milestone[1] / 2:
