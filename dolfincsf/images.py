@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from dolfincsf.arguments import pair, positive
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.polygon import Array
+from dolfincsf.readers.pixels import read_pixels
 from dolfincsf.stack import InstallationError
 
 __all__ = ["edge_weight", "weight"]
@@ -58,7 +59,7 @@ def edge_weight(
     from scipy.ndimage import convolve1d, gaussian_gradient_magnitude
 
     sigma = positive("sigma", sigma)
-    pixels = _read(picture) if isinstance(picture, str | os.PathLike) else picture
+    pixels = read_pixels(picture) if isinstance(picture, str | os.PathLike) else picture
     channels = _numbers(pixels, "The picture")
     if channels.ndim == 2:
         channels = channels[..., None]
@@ -92,20 +93,6 @@ def _numbers(values: ArrayLike, name: str) -> Array:
     if np.ma.is_masked(values) or not np.isfinite(given).all():
         raise ValueError(f"{name} holds masked, NaN or infinite values. Fill them in first.")
     return given.astype(float)
-
-
-def _read(path: str | os.PathLike[str]) -> ArrayLike:
-    from PIL import Image, ImageOps
-
-    try:
-        with Image.open(path) as opened:
-            if (frames := getattr(opened, "n_frames", 1)) > 1 and opened.format != "MPO":
-                raise ValueError(f"it has {frames} frames; save the one to use by itself")
-            upright = ImageOps.exif_transpose(opened)  # as a viewer shows it
-            is_grey = upright.mode in ("1", "L", "F") or upright.mode.startswith("I")
-            return np.array(upright if is_grey else upright.convert("RGBA"))
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise ValueError(f"{os.fspath(path)} cannot be read as a picture: {error}.") from None
 
 
 def _require_scipy() -> None:

@@ -6,10 +6,21 @@ from tokenize import TokenError
 
 import numpy as np
 
+from dolfincsf.readers.arrays import array_outlines
 from dolfincsf.readers.outline import Outline, check_count
+from dolfincsf.readers.source import Source
 
 
-def read_npy(name: str) -> list[Outline]:
+def recognises(source: Source) -> bool:
+    return source.head.startswith(np.lib.format.MAGIC_PREFIX) or source.name.lower().endswith(
+        ".npy"
+    )
+
+
+def read(source: Source) -> list[Outline]:
+    name = source.name
+    if not source.head.startswith(np.lib.format.MAGIC_PREFIX):
+        raise ValueError(f"{name} is not a .npy file; write a (J, 2) array with numpy.save")
     with Path(name).open("rb") as file:
         try:
             if np.lib.format.read_magic(file) == (1, 0):
@@ -30,17 +41,7 @@ def read_npy(name: str) -> list[Outline]:
                 f"{stored:,} follow; the file is cut short, damaged or holds several arrays"
             )
         array = np.fromfile(file, dtype).reshape(shape, order="F" if fortran else "C").astype(float)
-
-    where = f"array of shape {shape}"
-    if array.ndim == 3 and 1 in shape[:2]:  # OpenCV's contours are (J, 1, 2)
-        array = array.reshape(-1, shape[2])
-    if array.ndim == 3 and shape[2] in (2, 3):
-        return [Outline(points, f"array[{i}]") for i, points in enumerate(array)]
-    if array.ndim == 2 and array.shape[1] in (2, 3) and array.shape != (2, 3):
-        return [Outline(array, where)]
-    if array.ndim == 2 and len(array) == 2 and array.shape[1] > 3:
-        return [Outline(array.T, where, ("its two rows are read as x and y",))]
-    raise ValueError(f"{name}: an {where}; save one of shape (J, 2), with a row for each point")
+    return array_outlines(array, source)
 
 
 def _check_type(dtype: np.dtype, name: str) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from dolfincsf.remarks import remark
+
 MAX_POINTS = 20_000_000
 
 type Floats = NDArray[np.float64]
@@ -13,16 +15,35 @@ type Integers = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Outline:
-    """One curve of a file, as it is written there."""
+    """One curve of a file, as it is written there, with its holes. A file is a list of these."""
 
     points: Floats
     where: str  # its place in the file, for messages
     remarks: tuple[str, ...] = ()  # said only if this is the curve that the user picks
+    holes: tuple["Outline", ...] = ()
+    closed: bool | None = None  # None where the format does not say
+    error: str = ""  # why it cannot be read; like the remarks, this does not affect the others
+    revised: bool = False  # whether release 0.2.0 may have read it to other points
+
+    @classmethod
+    def broken(cls, where: str, error: object) -> "Outline":
+        """A curve that cannot be read. It keeps its number, so that the others keep theirs."""
+        return cls(np.empty((0, 2)), where, error=str(error))
 
 
 def check_count(count: int, what: str, name: str) -> None:
     if count > MAX_POINTS:
         raise ValueError(f"{name} has {count:,} {what}; the limit is {MAX_POINTS:,}")
+
+
+def without_others(shapes: list[Outline | None], others: str, name: str) -> list[Outline]:
+    """The outlines among a file's shapes. None stands for one of the `others`, such as a point."""
+    outlines = [shape for shape in shapes if shape is not None]
+    if not outlines:
+        raise ValueError(f"{name} holds no outline" + f", only {others}" * bool(shapes))
+    if skipped := len(shapes) - len(outlines):
+        remark(f"{name}: {others} are not counted as curves ({skipped} here)")
+    return outlines
 
 
 def off_plane(points: Floats, z: Floats) -> int | None:

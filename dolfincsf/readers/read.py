@@ -1,16 +1,13 @@
-"""Read a curve from a text table, an airfoil file, GeoJSON or a NumPy file."""
+"""Read one curve from a file of any format."""
 
 import os
-import re
 from numbers import Integral
 
 import numpy as np
 
-from dolfincsf.readers.geojson import read_geojson
-from dolfincsf.readers.npy import read_npy
+from dolfincsf.readers.formats import read_outlines
+from dolfincsf.readers.order import check_order
 from dolfincsf.readers.outline import Floats, Outline, distance, plane_points
-from dolfincsf.readers.tables.read import read_table
-from dolfincsf.readers.text import read_bytes, read_text
 from dolfincsf.remarks import remark
 
 
@@ -20,7 +17,8 @@ def read_curve(
     """The points of the curve in a file, as a (J, 2) array in the file's order.
 
     The file is a text table (CSV, TSV or blank-separated), an airfoil in Selig's or Lednicer's
-    layout, GeoJSON or `.npy`; its content decides, not its name. `index` picks one of several
+    layout, `.npy`, GeoJSON, WKT, SVG, an ImageJ ROI or ROI set, the JSON of labelme, COCO or
+    QuPath, or a mask image; its content decides, not its name. `index` picks one of several
     curves, counting from 0. A point that repeats the one before it is dropped, and so is a last
     point that repeats the first, unless `closed` is false.
 
@@ -30,9 +28,16 @@ def read_curve(
     if index is not None and (isinstance(index, bool) or not isinstance(index, Integral)):
         raise ValueError(f"the index of a curve must be a whole number, not {index!r}")
     name = os.fspath(path)
-    outline = _pick(_outlines(name, closed), index, name)
+    return as_curve(pick(read_outlines(name, closed), index, name), closed, name)
+
+
+def as_curve(outline: Outline, closed: bool, name: str) -> Floats:
+    """The checked points of an outline, without its holes. This is where its remarks are made."""
     where = f"{name}, {outline.where}"
-    points = _without_repeats(plane_points(outline.points, where), closed)
+    if outline.error:
+        raise ValueError(f"{where}: {outline.error}")
+    given = plane_points(outline.points, where)
+    points = _without_repeats(given, closed)
     kind, least = ("a closed", 3) if closed else ("an open", 2)
     if len(points) < least:
         raise ValueError(
@@ -40,21 +45,18 @@ def read_curve(
         )
     for message in outline.remarks:
         remark(f"{where}: {message}")
+    if holes := len(outline.holes):
+        remark(f"{where}: it has {holes} hole{'s' * (holes > 1)}; only its outer ring is read")
+    ends_meet = (given[0] == given[-1]).all()
+    if closed and outline.closed is None:
+        check_order(given, where)
+    elif closed and not outline.closed and not ends_meet:
+        remark(f"{where}: the line does not end where it starts; a straight edge closes it")
     return points
 
 
-def _outlines(name: str, closed: bool) -> list[Outline]:
-    if read_bytes(name, count=6) == np.lib.format.MAGIC_PREFIX:
-        return read_npy(name)
-    if name.lower().endswith(".npy"):
-        raise ValueError(f"{name} is not a .npy file; write a (J, 2) array with numpy.save")
-    text = read_text(name)
-    if re.match(r'\s*\{\s*"', text) or name.lower().endswith((".json", ".geojson")):
-        return read_geojson(text, name, closed)
-    return read_table(text, name, closed)
-
-
-def _pick(outlines: list[Outline], index: int | None, name: str) -> Outline:
+def pick(outlines: list[Outline], index: int | None, name: str) -> Outline:
+    """The outline that the user's `index` names."""
     count = len(outlines)
     if index is None and count > 1:
         places = "; ".join(outline.where for outline in outlines[:3]) + "; ..." * (count > 3)

@@ -18,16 +18,6 @@ RING = [*SQUARE, SQUARE[0]]
 HOLE = [[1, 1], [1, 2], [2, 2], [1, 1]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="curve.dat", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_curve(path, **options)
-
-    return read
-
-
 def geometry(kind, coordinates):
     return json.dumps({"type": kind, "coordinates": coordinates})
 
@@ -77,13 +67,13 @@ def test_a_polygon_is_found_inside_features(read):
     )
 
 
-def test_a_hole_is_mentioned_only_for_the_polygon_that_is_picked(read):
+def test_a_hole_is_mentioned_only_for_the_polygon_that_is_picked(read, write):
     text = geometry("MultiPolygon", [[RING, HOLE], [HOLE]])
     with pytest.raises(ValueError, match="2 curves"):
         read(text)
     assert_array_equal(read(text, index=1), HOLE[:-1])
     with pytest.warns(UserWarning, match="1 hole") as caught:
-        assert_array_equal(read(text, index=0), SQUARE)
+        assert_array_equal(read_curve(write(text), index=0), SQUARE)
     assert caught[0].filename == __file__
 
 
@@ -105,7 +95,8 @@ def test_a_line_string_is_closed_only_with_a_remark(read):
         (geometry("Polygon", [[[0, 0, 0], [1, 0, 0], [0, 1, 2]]]), "z changes"),
         (geometry("Polygon", None), "needs a list"),
         (geometry("Topology", []), "'Topology'"),
-        (json.dumps(RING), 'no "type"'),
+        (json.dumps({"type": "Feature", "geometry": {"coordinates": [RING]}}), 'no "type"'),
+        (json.dumps({"name": "cell"}), "expected a list of points"),
         pytest.param("[" * 100_000, "nested too deeply", id="nested"),
     ],
 )

@@ -119,7 +119,7 @@ def test_a_broken_row_is_named_wherever_it_stands(read, header, place, bad):
         ("x,y,z\n" + rows("{x},{y},{i}"), "line 3: column 3, taken for z, changes"),
         (CSV.replace(".", ","), "4 columns of numbers"),
         ("x,y\n" + CSV.replace(".", ","), "line 2: the header on line 1 has 2 cells"),
-        ("x,y,x,y\n" + rows("{x},{y},{y},{x}"), "several columns could be x and y"),
+        ("x,y,x\n" + rows("{x},{y},{y}"), "several columns could be x and y"),
         ("r,theta\n" + CSV, "do not look like x and y"),
         ("index,x\n" + rows("{i},{x}"), "do not look like x and y"),
         ("# first y, then x, in mm\n" + BLANKS, "puts y before x"),

@@ -1,14 +1,16 @@
 """Which columns of a table are x and y, and what the others say."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dolfincsf.readers.outline import Floats, Integers, off_plane
-from dolfincsf.readers.tables.headers import named, words
-from dolfincsf.readers.tables.layout import Layout
-from dolfincsf.readers.tables.numerals import parse_columns
+from dolfincsf.readers.outline import Floats, distance, off_plane
+from dolfincsf.readers.rings import is_simple
+from dolfincsf.readers.tables.layout import BLANKS
+from dolfincsf.readers.tables.names import is_angle, named, words
+from dolfincsf.readers.tables.numerals import is_missing
+from dolfincsf.readers.tables.table import Table
 from dolfincsf.remarks import remark
 
 _POLAR = {"r", "rho", "radius", "theta", "phi", "angle", "θ", "φ", "ρ"}
@@ -18,35 +20,33 @@ _TOTALS = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Table:
-    """The data of a text file, as columns of cells."""
-
-    name: str
-    layout: Layout
-    header_line: int
-    names: list[str]  # one for each column, empty where the header gives none
-    columns: list[list[str]]
-    lines: Integers  # of each row
-
-    def numbers(self, columns: list[int]) -> Floats:
-        cells = [self.columns[i] for i in columns]
-        return parse_columns(cells, self.lines, self.layout.delimiter, self.name)
-
-
-def coordinates(table: Table) -> tuple[Floats, list[int]]:
-    """The points of a table, and the columns that they come from, with that of z."""
+def coordinate_columns(table: Table) -> list[list[int]]:
+    """The columns of x, y and perhaps z. Curves that stand side by side have a set each."""
     x, y, z = (named(table.names, axis) for axis in "xyz")
-    if len(x) == len(y) == 1 and x != y:
-        used = x + y + [i for i in z[:1] if any(table.columns[i])]
-    elif x and y:
+    if not (x and y):
+        return [_by_position(table)]
+    if len(x) != len(y) or set(x) & set(y) or (len(x) > 1 and len(z) not in (0, len(x))):
         listed = ", ".join(repr(table.names[i]) for i in sorted({*x, *y}))
         raise ValueError(
             f"{table.name}, line {table.header_line}: several columns could be x and y ({listed}); "
             "name just one 'x' and one 'y'"
         )
-    else:
-        used = _by_position(table)
+    return [
+        [x[k], y[k], *(i for i in z[k : k + 1] if any(table.columns[i]))] for k in range(len(x))
+    ]
+
+
+def rows_without_a_point(table: Table, used: list[int]) -> NDArray[np.bool_]:
+    """Whether both x and y are empty or NaN, for each row."""
+    x, y = (table.columns[i] for i in used[:2])
+    absent = {cell for cell in x if not cell[-1:].isdigit() and (not cell or is_missing(cell))}
+    if not absent:
+        return np.zeros(len(x), dtype=bool)
+    return np.array([a in absent and (not b or is_missing(b)) for a, b in zip(x, y, strict=True)])
+
+
+def coordinates(table: Table, used: list[int]) -> Floats:
+    """The points in the columns of x, y and perhaps z."""
     _check_no_totals(table)
     values = table.numbers(used)
     if len(used) == 3 and (row := off_plane(values[:, :2], values[:, 2])) is not None:
@@ -55,7 +55,36 @@ def coordinates(table: Table) -> tuple[Floats, list[int]]:
             f"from {values[0, 2]} to {values[row, 2]}, but the curve must be plane. To ignore the "
             "column, remove it or give the table a header such as 'x,y,other'"
         )
-    return values[:, :2], used
+    return values[:, :2]
+
+
+def check_first_row(table: Table, points: Floats, closed: bool) -> None:
+    """Refuse a first row that numbers the columns, as pandas does for an array without names."""
+    first = [column[0] for column in table.columns]
+    if table.header_line or first not in (["0", "1"], ["1", "2"]) or len(points) < 4:
+        return
+    rest = points[1:]
+    others = np.concatenate([rest, rest[:1]]) if closed else rest
+    is_repeated = (points[0] == points[-1]).all()
+    nearest = distance(points[0], rest[[0, -1]] if closed else rest[:1]).min()
+    # Not on the outline: its edges are the longest by far, or the outline closes without it.
+    stands_apart = nearest > 1.5 * distance(others[1:], others[:-1]).max()
+    stands_apart |= closed and (rest[0] == rest[-1]).all()
+    from_pandas = first == ["0", "1"] and table.layout.delimiter != BLANKS
+    below = (cell for row in table.layout.sample[1:] for cell in row)
+    above_floats = from_pandas and all(re.search("[.,e]", cell) for cell in below)
+
+    doubt = (
+        f"{table.name}, line {table.lines[0]}: {', '.join(first)} may be a point or the numbers of "
+        "the columns; write the point with decimals, or the header with x and y"
+    )
+    if len(rest) >= 5 and (above_floats or (stands_apart and not is_repeated)):
+        raise ValueError(doubt)
+    if first == ["0", "1"] and not is_repeated:
+        outside = distance(points[0], np.clip(points[0], rest.min(axis=0), rest.max(axis=0))) > 1
+        tangles = closed and is_simple(rest) and not is_simple(points)
+        if stands_apart or tangles or (from_pandas and closed and outside):
+            remark(f"{doubt}. It is read as a point")
 
 
 def _check_no_totals(table: Table) -> None:
@@ -77,8 +106,9 @@ def _by_position(table: Table) -> list[int]:
         for i, column in enumerate(table.columns)
         if i in table.layout.numeric or column[0].lstrip("+-.$€£(")[:1].isdigit()
     ]
-    if len(used) > 2 and _counts_rows(table.numbers(used[:1])[:, 0]):
-        rest = table.numbers(used[1:3])
+    filled = table.only(~rows_without_a_point(table, used[1:])) if len(used) > 2 else table
+    if len(used) > 2 and _counts_rows(filled.numbers(used[:1])[:, 0]):
+        rest = filled.numbers(used[1:3])
         # With a constant third column, the first is an x that happens to rise in steps of 1.
         if np.ptp(rest[:, 1]) > 0:
             remark(f"{table.name}: column {used[0] + 1} counts the rows, so it is not read as x")
@@ -94,6 +124,11 @@ def _by_position(table: Table) -> list[int]:
     if any(names):
         where = f"{table.name}, line {table.header_line}: the columns {names[0]!r} and {names[1]!r}"
         reversed_ = named(names, "y") == [0] or named(names, "x") == [1]
+        if any(map(is_angle, names)) and not all(map(is_angle, names)):
+            raise ValueError(
+                f"{where} do not look like x and y, as one is an angle. Convert polar coordinates "
+                "to x = r cos θ and y = r sin θ; if the columns are x and y, name them so"
+            )
         if reversed_ or any(set(words(name)) & (_POLAR | _COUNTERS) for name in names):
             raise ValueError(f"{where} do not look like x and y; if they are, name them so")
         remark(f"{where} are read as x and y")

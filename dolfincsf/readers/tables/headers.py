@@ -10,33 +10,9 @@ from dolfincsf.readers.tables.layout import (
     is_comment,
     split,
 )
+from dolfincsf.readers.tables.names import BRACKETS, UNIT, is_angle, named, named_plainly, words
 from dolfincsf.readers.tables.numerals import is_missing, value
 from dolfincsf.remarks import remark
-
-_AXES = {
-    "x": r"x(?:coord\w*|pos\w*|val\w*)?|lon|long|lng|longitude|east|easting|points 0",
-    "y": r"y(?:coord\w*|pos\w*|val\w*)?|lat|latitude|north|northing|points 1",
-    "z": r"z(?:coord\w*|pos\w*|val\w*)?|alt|altitude|elev|elevation|points 2",
-}
-_UNIT = (
-    r"[kcdmµμun]?m|(?:kilo|centi|milli|micro|nano)?met(?:er|re)s?|microns?|in|inch(?:es)?|ft|feet"
-    r"|px|pixels?|deg|degrees?(?:_\w+)?|°|rad|m?s|a\.?u\.?|units?"
-)
-_BRACKETS = r"[(\[]([^()\[\]]*)[)\]]"
-
-
-def words(name: str) -> list[str]:
-    """The words of a column's name without its unit: 'PosX (mm)' gives pos and x."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(_BRACKETS, " ", name))
-    return re.findall(r"[^\W\d_]+|\d+", name.lower())
-
-
-def named(names: list[str], axis: str) -> list[int]:
-    """The columns named for an axis. A plain 'x' wins over the likes of 'x_error'."""
-    pattern = re.compile(_AXES[axis])
-    spelt = [[w for w in words(name) if not re.fullmatch(_UNIT, w)] for name in names]
-    exact = [i for i, name in enumerate(spelt) if pattern.fullmatch(" ".join(name))]
-    return exact or [i for i, name in enumerate(spelt) if any(map(pattern.fullmatch, name))]
 
 
 def read_header(
@@ -47,7 +23,7 @@ def read_header(
     for i in reversed(range(len(above))):
         number, line = above[i]
         if names := _axis_names(line, layout):
-            units = [" ".join(re.findall(_BRACKETS, cell)) or _unit_in(cell) for cell in names]
+            units = [" ".join(re.findall(BRACKETS, cell)) or _unit_in(cell) for cell in names]
             for below, text in above[i + 1 :]:
                 if _is_units(text, layout):
                     units = [cell.strip("()[]") for cell in split(text, layout.delimiter)]
@@ -68,9 +44,12 @@ def read_header(
         # Between blanks, a title of two words looks just like two names.
         if fits and (layout.delimiter != BLANKS or words(line)[:1] in (["r"], ["theta"])):
             return number, cells
+    for number, line in reversed(above):
+        if names := _names_with_an_angle(line, layout):
+            return number, names
     for number, line in above[-3:]:
-        x, y = (named(words(line), axis) for axis in "xy")
-        if x and y and y[0] < x[0]:
+        x, y = (named_plainly(words(line), axis) for axis in "xy")
+        if (x and y and y[0] < x[0]) or re.search(r"(?i)\brows?\W+col(?:umn)?s?\b(?!\W*\d)", line):
             raise ValueError(
                 f"{name}, line {number}: {line.strip()[:60]!r} puts y before x but does not match "
                 "the columns; write a plain header, such as 'y x', above the data"
@@ -78,16 +57,35 @@ def read_header(
     return 0, []
 
 
-def _axis_names(line: str, layout: Layout) -> list[str]:
-    """The names in a line that is a header with x and y in it; otherwise none."""
+def _readings(line: str, layout: Layout) -> list[list[str]]:
+    """The ways to take a line for a list of names, the likeliest first."""
     bare = re.sub(r"^\s*(?:[#%!]+|//)\s*", "", line)
     unlabelled = re.sub(r"^[\w ]+[:=]\s", "", bare)
     # Between blanks a unit must stay with its name, as in 'X (mm)  Y (mm)'.
-    readings = [
+    return [
         split(re.sub(r" +(?=[(\[])", "", text), delimiter)
         for text in (unlabelled, bare, line)
         for delimiter in (layout.delimiter, *DELIMITERS)
     ]
+
+
+def _names_with_an_angle(line: str, layout: Layout) -> list[str]:
+    """The names in a line like '# r theta' or 'angle energy'; otherwise none."""
+    aligned = re.split(r"\s{2,}", line.strip("#%!/ \t"))
+    for names in (*_readings(line, layout), aligned):
+        # A setting such as 'angle = 30' is no header, and two angles are coordinates on a surface.
+        has_value = "=" in "".join(names) or any(
+            value(word) is not None for name in names for word in name.split()
+        )
+        fits = filled_width(names) == layout.width and all(map(words, names[: layout.width]))
+        if fits and not has_value and sum(map(is_angle, names)) == 1:
+            return names
+    return []
+
+
+def _axis_names(line: str, layout: Layout) -> list[str]:
+    """The names in a line that is a header with x and y in it; otherwise none."""
+    readings = _readings(line, layout)
     headers = [
         names
         for names in readings
@@ -107,12 +105,12 @@ def _axis_names(line: str, layout: Layout) -> list[str]:
 
 
 def _unit_in(name: str) -> str:
-    return "".join(word for word in words(name)[-1:] if re.fullmatch(_UNIT, word))
+    return "".join(word for word in words(name)[-1:] if re.fullmatch(UNIT, word))
 
 
 def _is_units(line: str, layout: Layout) -> bool:
     cells = [cell for cell in split(line, layout.delimiter) if cell]
-    units = [re.fullmatch(rf"{_UNIT}|[(\[]\D*[)\]]", cell, re.IGNORECASE) for cell in cells]
+    units = [re.fullmatch(rf"{UNIT}|[(\[]\D*[)\]]", cell, re.IGNORECASE) for cell in cells]
     return sum(map(bool, units)) >= 2 and all(value(cell) is None for cell in cells)
 
 

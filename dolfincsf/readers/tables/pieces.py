@@ -4,9 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.readers.outline import Floats, Integers, Outline, distance
-from dolfincsf.readers.tables.columns import Table
-from dolfincsf.readers.tables.headers import words
+from dolfincsf.readers.gaps import all_apart, inner, may_be_apart, measure, runs_on
+from dolfincsf.readers.outline import Floats, Integers, Outline
+from dolfincsf.readers.rings import number_rings, ring_starts
+from dolfincsf.readers.tables.names import words
+from dolfincsf.readers.tables.table import Table
 
 _CURVE_WORDS = {
     *("id", "fid", "curve", "contour", "outline", "cell", "shape", "polygon", "ring", "path"),
@@ -14,32 +16,37 @@ _CURVE_WORDS = {
 }
 
 
-def divide(
-    table: Table, points: Floats, used: list[int], blanks: list[int], marks: list[int], closed: bool
-) -> list[Outline]:
-    """The curves of a table. `blanks` and `marks` are the rows after an empty line or a comment.
+def divide(table: Table, points: Floats, used: list[int], closed: bool) -> list[Outline]:
+    """The curves of a table.
 
-    A column of curve ids settles the matter. Empty lines divide curves unless the points plainly
-    run on across them. Comments and other columns do so only if the points plainly do not.
+    A column of curve ids comes first. Empty lines divide curves unless the points plainly run on
+    across them. Comments and other columns do so only if the points plainly do not. Each piece
+    that is found in these ways may still consist of several rings.
     """
     others = [i for i in range(len(table.columns)) if i not in used]
-    if outlines := _by_id(table, points, others, set(blanks)):
-        return outlines
+    blanks = table.rows_below(table.empty_lines)
+    pieces = _by_id(table, points, others, set(blanks), closed)
+    return number_rings(pieces or _by_gaps(table, points, others, blanks, closed))
 
-    starts, remarks = _inner(blanks, points), []
-    if starts.size and _runs_on(points, starts, closed):
+
+def _by_gaps(
+    table: Table, points: Floats, others: list[int], blanks: list[int], closed: bool
+) -> list[list[Outline]]:
+    marks = table.rows_below(table.comment_lines)
+    starts, remarks = inner(blanks, points), []
+    if starts.size and runs_on(points, starts, closed):
         line = table.lines[starts[0]]
         remarks.append(f"read as one curve, as it runs on across empty lines (above line {line})")
         starts = starts[:0]
     for hint in (marks, *(_changes(table.columns[i]) for i in others)):
-        finer = _inner([*starts, *hint], points)
-        if len(finer) > len(starts) and _all_apart(points, finer, closed):
+        finer = inner([*starts, *hint], points)
+        if len(finer) > len(starts) and all_apart(points, finer, closed):
             starts, remarks = finer, []
-        elif len(finer) > len(starts) and _may_be_apart(points, finer, closed):
+        elif len(finer) > len(starts) and may_be_apart(points, finer, closed):
             line = table.lines[np.setdiff1d(finer, starts)[0]]
             remarks.append(f"a comment or a new label at line {line} is not taken to start a curve")
     if starts.size and closed:
-        sizes, gaps, jumps, longest = _measure(points, starts, closed)
+        sizes, gaps, jumps, longest = measure(points, starts, closed)
         doubtful = np.flatnonzero((sizes < 3) | ((gaps > 3 * longest) & (gaps > 1.5 * jumps)))
         if doubtful.size:
             remarks.append(
@@ -47,12 +54,14 @@ def divide(
                 "but counts as a curve; check for an empty line inside a curve"
             )
     return [
-        Outline(points[a:b], f"lines {table.lines[a]} to {table.lines[b - 1]}", tuple(remarks))
+        _rings(table, points, np.arange(a, b), ring_starts(points[a:b]), "", tuple(remarks))
         for a, b in pairwise([0, *starts, len(points)])
     ]
 
 
-def _by_id(table: Table, points: Floats, others: list[int], blanks: set[int]) -> list[Outline]:
+def _by_id(
+    table: Table, points: Floats, others: list[int], blanks: set[int], closed: bool
+) -> list[list[Outline]]:
     """The curves that id columns tell apart, in order of appearance; none if there is just one."""
     ids = [
         i
@@ -69,12 +78,40 @@ def _by_id(table: Table, points: Floats, others: list[int], blanks: set[int]) ->
             )
         groups.setdefault(key, []).append(row)
     label = ", ".join(table.names[i] for i in ids)
-    outlines = []
+    pieces = []
     for key, rows in groups.items():
         broken = rows[-1] - rows[0] >= len(rows) or not blanks.isdisjoint(rows[1:])
         remarks = ("its rows are not all adjacent, and are joined in order",) if broken else ()
-        outlines.append(Outline(points[rows], f"{label} {', '.join(key)}", remarks))
-    return outlines
+        own = points[rows]
+        starts = ring_starts(own)
+        # The rings of one id may also be told apart by a column such as R's 'hole' or 'piece'.
+        hints = [_changes([table.columns[i][row] for row in rows]) for i in others]
+        for hint in [[k for k, row in enumerate(rows) if row in blanks], *hints]:
+            finer = inner([*starts, *hint], own)
+            if closed and len(finer) > len(starts) and all_apart(own, finer, closed):
+                starts = finer.tolist()
+        where = f"{label} {', '.join(key)}"
+        pieces.append(
+            _rings(table, points, np.array(rows), starts, where, () if starts else remarks)
+        )
+    return pieces
+
+
+def _rings(
+    table: Table,
+    points: Floats,
+    rows: Integers,
+    starts: list[int],
+    where: str,
+    remarks: tuple[str, ...],
+) -> list[Outline]:
+    """The rings in some rows. They are known by their lines, unless `where` names the only one."""
+    if where and not starts:
+        return [Outline(points[rows], where, remarks)]
+    return [
+        Outline(points[ring], f"lines {table.lines[ring[0]]} to {table.lines[ring[-1]]}", remarks)
+        for ring in np.split(rows, starts)
+    ]
 
 
 def _changes(column: list[str]) -> list[int]:
@@ -85,53 +122,3 @@ def _changes(column: list[str]) -> list[int]:
     if column[:2] in (["0", "1"], ["1", "2"]) and all(map(str.isdigit, column)):
         return [row for row, cell in enumerate(column) if cell == column[0]]
     return []
-
-
-def _inner(rows: list[int], points: Floats) -> Integers:
-    starts = np.unique(np.array(rows, dtype=np.intp))
-    return starts[(starts > 0) & (starts < len(points))]
-
-
-def _measure(
-    points: Floats, starts: Integers, closed: bool
-) -> tuple[Integers, Floats, Floats, Floats]:
-    """For each piece: size, gap between its ends, longer jump to a neighbour, longest edge."""
-    first, last = np.r_[0, starts], np.r_[starts, len(points)] - 1
-    edges = distance(points, np.roll(points, -1, axis=0))
-    onward = edges[last]
-    if not closed:
-        onward[-1] = 0
-    edges[last] = 0
-    return (
-        last - first + 1,
-        distance(points[first], points[last]),
-        np.maximum(onward, np.roll(onward, 1)),
-        np.maximum.reduceat(edges, first),
-    )
-
-
-def _runs_on(points: Floats, starts: Integers, closed: bool) -> bool:
-    """Whether each piece ends an ordinary edge from the next, and is no curve by itself."""
-    sizes, gaps, jumps, longest = _measure(points, starts, closed)
-    could_be_curve = sizes >= 3
-    if not could_be_curve.any():
-        return closed or bool(sizes.min() == 1)  # pairs of points may be open segments
-    steps = distance(points[starts - 1], points[starts])
-    if steps.max() > 2 * longest.max():
-        return False
-    # The last edge of a closed curve may be a long chord, so the jumps are measured without it.
-    jumps = _measure(points, starts, False)[2]
-    return bool(could_be_curve.sum() == 1 or (gaps > 1.5 * jumps)[could_be_curve].all())
-
-
-def _may_be_apart(points: Floats, starts: Integers, closed: bool) -> bool:
-    sizes = np.diff([0, *starts, len(points)])
-    return bool(sizes.min() >= (3 if closed else 2)) and not _runs_on(points, starts, closed)
-
-
-def _all_apart(points: Floats, starts: Integers, closed: bool) -> bool:
-    """Whether each piece is a curve by itself: it closes, or it lies far from the next."""
-    sizes, gaps, jumps, longest = _measure(points, starts, closed)
-    closes = (gaps <= 1.5 * jumps) & (gaps <= 1.5 * longest) & (sizes >= 3)
-    far = distance(points[starts - 1], points[starts]) > 3 * longest.max()
-    return bool(closes.all() or (far.all() and (sizes >= 3).all()))

@@ -1,134 +1,91 @@
-"""Curves in text tables. Every line below the header is a point, a comment, empty or an error."""
+"""Curves in text tables."""
 
-import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.readers.outline import Outline, check_count
-from dolfincsf.readers.tables import airfoils
-from dolfincsf.readers.tables.columns import Table, coordinates
-from dolfincsf.readers.tables.headers import named, read_header
-from dolfincsf.readers.tables.layout import (
-    BLANKS,
-    DELIMITERS,
-    Layout,
-    filled_width,
-    is_comment,
-    sniff,
-    split,
+from dolfincsf.readers.contour_matrix import contour_lines
+from dolfincsf.readers.gaps import separates
+from dolfincsf.readers.outline import Floats, Outline
+from dolfincsf.readers.source import Source
+from dolfincsf.readers.tables import airfoils, napari
+from dolfincsf.readers.tables.columns import (
+    check_first_row,
+    coordinate_columns,
+    coordinates,
+    rows_without_a_point,
 )
+from dolfincsf.readers.tables.names import named, named_plainly
 from dolfincsf.readers.tables.pieces import divide
-
-MAX_LINE = 10_000
-
-_PLAIN_START = frozenset("0123456789+-.")
+from dolfincsf.readers.tables.table import Table, parse_table, split_lines
+from dolfincsf.readers.tables.wide import read_wide
 
 
-def read_table(text: str, name: str, closed: bool) -> list[Outline]:
-    check_count(text.count("\n"), "lines", name)
-    lines = text.split("\n")
-    delimiters: tuple[str, ...] = DELIMITERS
-    if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\s]*', lines[0], re.IGNORECASE):
-        delimiters, lines[0] = (declared[1],), ""
-    rows, comments, empty = _classify(lines, name)
-
-    layout = sniff([lines[i] for i in rows], delimiters)
-    if layout is None:
-        if not rows:
-            raise ValueError(f"{name} holds no points")
-        i = next((i for i in rows if re.search(r"\d", lines[i])), rows[0])
-        raise ValueError(
-            f"{name}, line {i + 1}: expected x and y, separated by a comma, a semicolon, a tab or "
-            f"blanks, not {lines[i][:60]!r}"
-        )
-    start = next(k for k, i in enumerate(rows) if layout.starts_data(lines[i]))
-    above = sorted(rows[:start] + [i for i in comments if i < rows[start]])
-    header_line, names = read_header(
-        [(i + 1, lines[i]) for i in above], layout, len(rows) - start, name
-    )
-    rows = rows[start:]
-    if header_line:  # files that were joined repeat their header
-        header = lines[header_line - 1]
-        comments += [i for i in rows if lines[i] == header]
-        rows = [i for i in rows if lines[i] != header]
-    else:
-        _check_not_column_numbers(lines[rows[0]], layout, f"{name}, line {rows[0] + 1}")
-
-    table = _table(lines, rows, layout, header_line, names, name)
-    points, used = coordinates(table)
-    if (airfoil := airfoils.join_sides(points, table.lines, name)) is not None:
-        return [Outline(airfoil, f"lines {rows[1] + 1} to {rows[-1] + 1}")]
-    if (separators := airfoils.element_separators(points)).size:
-        return [
-            Outline(points[a + 1 : b], f"lines {rows[a + 1] + 1} to {rows[b - 1] + 1}")
-            for a, b in pairwise([-1, *separators, len(points)])
-            if b > a + 1
-        ]
-    blanks, marks = (np.searchsorted(table.lines - 1, i).tolist() for i in (empty, comments))
-    outlines = divide(table, points, used, blanks, marks, closed)
-    if closed and len(outlines) == 1:
-        airfoils.check_not_two_sides(points, table.lines, name)
+def read(source: Source) -> list[Outline]:
+    lines = split_lines(source.text, source.name)
+    if outlines := read_wide(lines, source):
+        return outlines
+    table = parse_table(lines)
+    sets = coordinate_columns(table)
+    if len(sets) > 1:
+        return [each for used in sets for each in _side_by_side(table, used, source.closed)]
+    (used,) = sets
+    outlines = _in_columns(table, used, source.closed)
+    by_pixel = any(named(table.names, axis) != named_plainly(table.names, axis) for axis in "xy")
+    if by_pixel and used[:2] != [0, 1]:
+        return [replace(outline, revised=True) for outline in outlines]
     return outlines
 
 
-def _classify(lines: list[str], name: str) -> tuple[list[int], list[int], list[int]]:
-    """The indices of the lines with content, of the comments and of the empty lines."""
-    rows: list[int] = []
-    comments: list[int] = []
-    empty: list[int] = []
-    for i, line in enumerate(lines):
-        if len(line) > MAX_LINE:
-            raise ValueError(
-                f"{name}, line {i + 1} has {len(line):,} characters and the limit is "
-                f"{MAX_LINE:,}; give each point a line of its own"
-            )
-        if line[:1] in _PLAIN_START:
-            rows.append(i)
-        elif not line.strip(' \t\f\u00a0,;"'):
-            empty.append(i)
-        else:
-            (comments if is_comment(line) else rows).append(i)
-    return rows, comments, empty
+def _side_by_side(table: Table, used: list[int], closed: bool) -> list[Outline]:
+    """The curves in one of several pairs of columns, which may end above the others."""
+    where = f"columns {used[0] + 1} and {used[1] + 1}"
+    filled = np.flatnonzero(~rows_without_a_point(table, used))
+    if not filled.size:
+        return [Outline.broken(where, "they hold no points")]
+    own = table.only(np.arange(len(table.lines)) <= filled[-1])
+    try:
+        outlines = _in_columns(own, used, closed)
+    except ValueError as error:
+        return [Outline.broken(where, str(error).removeprefix(f"{table.name}, "))]
+    return [replace(outline, where=f"{where}, {outline.where}") for outline in outlines]
 
 
-def _check_not_column_numbers(line: str, layout: Layout, where: str) -> None:
-    """Refuse a first row 0,1 above floats: pandas writes that header for an unnamed array."""
-    below = layout.sample[1:]
-    floats = len(below) >= 5 and all(re.search("[.,e]", cell) for row in below for cell in row)
-    if floats and layout.delimiter != BLANKS and split(line, layout.delimiter) == ["0", "1"]:
+def _in_columns(table: Table, used: list[int], closed: bool) -> list[Outline]:
+    table, points = _points(table, used, closed)
+    name, lines = table.name, table.lines
+    if napari.holds_shapes(table):
+        return napari.shapes(table, points)
+    if contours := contour_lines(points, lambda row: f"line {lines[row]}"):
+        return contours
+    check_first_row(table, points, closed)
+    if (airfoil := airfoils.join_sides(points, lines, name)) is not None:
+        return [Outline(airfoil, f"lines {lines[1]} to {lines[-1]}")]
+    if (separators := airfoils.element_separators(points)).size:
+        return [
+            Outline(points[a + 1 : b], f"lines {lines[a + 1]} to {lines[b - 1]}")
+            for a, b in pairwise([-1, *separators, len(points)])
+            if b > a + 1
+        ]
+    outlines = divide(table, points, used, closed)
+    if closed and len(outlines) == 1:
+        airfoils.check_not_two_sides(points, lines, name)
+    return outlines
+
+
+def _points(table: Table, used: list[int], closed: bool) -> tuple[Table, Floats]:
+    """The points, and the table with empty lines in place of the rows of NaN between curves."""
+    absent = rows_without_a_point(table, used)
+    if absent.any() and not absent.all():
+        gaps = table.lines[absent]
+        rest = replace(table.only(~absent), empty_lines=np.union1d(table.empty_lines, gaps))
+        points = coordinates(rest, used)
+        if separates(points, rest.rows_below(gaps), closed):
+            return rest, points
         raise ValueError(
-            f"{where}: {line!r} may be a point or the numbers of the columns; "
-            "write the point with decimals, or the header with x and y"
+            f"{table.name}, line {gaps[0]}: a row without numbers, and not every such row lies "
+            "between two curves. Correct or remove those that are lost points; keep those that "
+            "separate curves"
         )
-
-
-def _table(
-    lines: list[str], rows: list[int], layout: Layout, header_line: int, names: list[str], name: str
-) -> Table:
-    """The rows as columns, once each is known to have the cells that it should."""
-    names = names[: filled_width(names)]
-    first = [row[0] for row in layout.sample]
-    counts = first[0] in ("0", "1") and all(map(str.isdigit, first)) and len(set(first)) > 1
-    if len(names) == layout.width - 1 and counts and first == sorted(set(first), key=int):
-        names = ["", *names]  # R and pandas leave the row numbers without a name
-    has_axes = named(names, "x") and named(names, "y")
-    width = len(names) if has_axes else max(len(names), layout.width)
-    # Only between blanks, or before the last number, can a missing cell shift the others.
-    least = width if layout.delimiter == BLANKS else min(width, layout.numeric[-1] + 1)
-
-    cells: list[str] = []
-    for i in rows:
-        row = split(lines[i], layout.delimiter)
-        if len(row) != width:
-            if len(row) < least or filled_width(row) > width:
-                like = f"the header on line {header_line} has" if has_axes else "most rows have"
-                raise ValueError(
-                    f"{name}, line {i + 1}: {like} {width} cells, but {lines[i].strip()[:60]!r} "
-                    f"has {filled_width(row)}; correct it, or put # in front if it is not a point"
-                )
-            row = (row + [""] * width)[:width]
-        cells += row
-    columns = [cells[i::width] for i in range(width)]
-    names = names + [""] * (width - len(names))
-    return Table(name, layout, header_line, names, columns, np.array(rows) + 1)
+    return table, coordinates(table, used)

@@ -1,0 +1,45 @@
+"""Whether a bare list of points goes round a closed curve."""
+
+import numpy as np
+
+from dolfincsf.polygon import describe_point, size
+from dolfincsf.readers.outline import Floats, distance
+from dolfincsf.readers.rings import is_simple
+from dolfincsf.remarks import remark
+
+# In 38 outlines of cells and airfoils, the closing edge is at most as long as the longest other.
+_LONG_CLOSING_EDGE = 3
+
+
+def check_order(points: Floats, where: str) -> None:
+    """Refuse points that were sorted, and warn of a curve whose ends lie far apart."""
+    for axis, name in enumerate("xy"):
+        steps = np.diff(points[:, axis])
+        if len(points) < 6 or not ((steps >= 0).all() or (steps <= 0).all()):
+            continue
+        # Sorting makes the points jump between the two sides of the outline.
+        across = np.sign(np.diff(points[:, 1 - axis]))
+        reversals = np.count_nonzero(np.diff(across[across != 0]))
+        if reversals < 3:
+            continue
+        zigzags, crosses = reversals >= len(points) / 5, not is_simple(points)
+        message = (
+            f"{where}: the points are sorted by {name}, so they do not go round a closed curve. "
+            "Export them in their order along the outline, or read an open curve with closed=False"
+        )
+        if zigzags and crosses:
+            raise ValueError(message)
+        if zigzags or crosses:
+            remark(message)
+            return
+
+    gap, longest = distance(points[0], points[-1]), distance(points[1:], points[:-1]).max()
+    # A short gap, such as a blunt trailing edge, hardly changes the area.
+    if gap > _LONG_CLOSING_EDGE * longest and gap > 0.05 * size(points):
+        remark(
+            f"{where}: the curve looks open, as it does not close by itself. The straight edge "
+            f"from {describe_point(points[-1])} to {describe_point(points[0])} that closes it is "
+            f"{gap / longest:.0f} times as long as any other. If that is meant, repeat the first "
+            "point at the end. If the border of an image cut the contour, pad the image first. "
+            "For an open curve, set closed=False"
+        )
