@@ -31,10 +31,14 @@ def run(tmp_path, monkeypatch):
     return run_demo
 
 
+@pytest.mark.mpi
 def test_sixfold_runs_once_under_mpiexec_and_says_where_its_picture_is(tmp_path, monkeypatch):
     monkeypatch.delenv("DOLFINCSF_RESULTS", raising=False)
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
     command = [mpiexec, "-n", "2", sys.executable, DEMOS / "sixfold.py"]
+    for name in ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"):
+        monkeypatch.setenv(name, "1")
+    monkeypatch.setenv("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
     # Passing os.environ leaves out what the MPI of this process has set behind Python's back.
     output = subprocess.check_output(command, cwd=tmp_path, env=os.environ, text=True, timeout=300)
     assert output.count("Picture: results/sixfold/summary.png") == 1

@@ -26,6 +26,9 @@ type Task[Result] = Callable[[int, Callable[[], bool]], Result | None]
 _LARGEST_BATCH, _BATCH_SECONDS = 12, 0.25
 #: Seconds between the executor's looks for messages, each of which holds up the first rank's task.
 _BACKOFF = 0.004
+#: The tag of the order to halt. A receive for any tag would also take the messages with which
+#: Open MPI builds the executor's communicator.
+_HALT = 1
 
 
 @dataclass
@@ -115,7 +118,7 @@ def _work(task: Task[Any], batch: Sequence[int], should_end: Callable[[], bool])
 def _follow(comm: MPI.Intracomm, task: Task[Any], should_end: Callable[[], bool]) -> None:
     global _work_here  # the executor sends a function by its name
 
-    halt = comm.Irecv(bytearray(), source=0)
+    halt = comm.Irecv(bytearray(), source=0, tag=_HALT)
     _work_here = functools.partial(_work, task, should_end=lambda: should_end() or halt.Test())
     with MPICommExecutor(comm):
         pass  # serves until the first rank leaves its own block
@@ -160,7 +163,7 @@ class _Leader[Result]:
                 self._given_up = True
                 for future in self._open:
                     future.cancel()
-                halts = [self._comm.Isend(b"", rank) for rank in range(1, self._comm.size)]
+                halts = [self._comm.Isend(b"", rank, _HALT) for rank in range(1, self._comm.size)]
                 MPI.Request.Waitall(halts)
         self._is_over()  # takes in what the others finished in the meantime
         if self._error is not None:

@@ -55,8 +55,13 @@ class Recording:
         resume: bool = False,
         overwrite: bool = False,
         in_scan: bool = False,
+        warned: list[str] | None = None,
     ) -> None:
-        """Without ``out`` nothing is kept. A scan's case leaves the copies of files to the scan."""
+        """Without ``out`` nothing is kept. A scan's case leaves the copies of files to the scan.
+
+        The warnings that the caller collects in ``warned`` are kept, and put back on resuming.
+        """
+        self._warned = [] if warned is None else warned
         self._case, self._inputs, self._builder = case, builder.inputs, builder
         self._folder = None if out is None else Folder(out, "result")
         self._resume, self._overwrite, self._in_scan = resume, overwrite, in_scan
@@ -82,9 +87,10 @@ class Recording:
                 self._curves.append((0.0, self._run.state.curve))
             if self._ended is None:
                 # Some input, such as petsc_options or a stopping condition, fails only in a step.
+                # A resumed run is past that: what fails now would have failed an unbroken one.
                 steps = iter(self._run)
                 with blaming_user_code():
-                    first = list(itertools.islice(steps, 1))
+                    first = list(itertools.islice(steps, 0 if self._steps_done else 1))
                 self._steps: Iterator[tuple[State, bool]] = itertools.chain(first, steps)
             self._held = self._held.pop_all()
         return self
@@ -143,6 +149,7 @@ class Recording:
         with store.reading(folder.path):
             last = store.read_last_row(folder.path, manifest)
             self._steps_done = manifest["diagnostics"]["rows"] - 1
+            self._warned[:] = dict.fromkeys([*manifest.get("warnings", []), *self._warned])
             if not (manifest["interrupted"] or (extended and manifest["checkpoint"])):
                 standing = {key: manifest[key] for key in self._standing()}
                 self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
@@ -192,7 +199,8 @@ class Recording:
             self._writer.add_curves(self._curves)
             # Any other end is final: an unbroken run with a later t_end would end there too.
             goes_on = self._run.status in (None, Status.finished)
-            self._writer.commit(self._standing(), self._run.checkpoint() if goes_on else None)
+            standing = {**self._standing(), **({"warnings": self._warned} if self._warned else {})}
+            self._writer.commit(standing, self._run.checkpoint() if goes_on else None)
         self._rows.clear()
         self._curves.clear()
 

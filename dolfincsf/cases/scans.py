@@ -1,6 +1,7 @@
 """Run every combination of a [scan] table, on all ranks, into one folder."""
 
 import contextlib
+import itertools
 import os
 import sys
 import warnings
@@ -20,7 +21,10 @@ from dolfincsf.cases.read import read_case
 from dolfincsf.cases.record import Recording
 from dolfincsf.files.store_folder import Folder
 from dolfincsf.files.store_scan import BAD, INVALID, PENDING, Row, Table, case_folder
+from dolfincsf.locks import BusyError
 
+#: How many of its runs' warnings a rank shows at once. The table has them all.
+_SHOWN_WARNINGS = 10
 _LAUNCHERS = ("mpiexec", "mpirun", "prterun", "orterun")
 
 
@@ -91,7 +95,7 @@ class _Job:
         self, grid: Grid, folder: Folder, summary_only: bool, held: contextlib.ExitStack
     ) -> None:
         self._grid, self._folder, self._summary_only, self._held = grid, folder, summary_only, held
-        self._builder = Builder()
+        self._builder, self._shown = Builder(), itertools.count()
 
     def read_inputs(self) -> None:
         grid, inputs = self._grid, self._builder.inputs
@@ -141,7 +145,7 @@ class _Job:
             except Exception as error:
                 if received:
                     return None  # Ctrl-C has reached the compiler too
-                if isinstance(error, stack.InstallationError | OSError):
+                if isinstance(error, stack.InstallationError | OSError | BusyError):
                     raise
                 raise ranks.unexpected(error, f"Case {index}") from error
 
@@ -170,19 +174,37 @@ class _Job:
     def _run_case(self, index: int, should_end: Callable[[], bool]) -> Row | None:
         folder = "" if self._summary_only else case_folder(index)
         out = self._folder.path / folder if folder else None
-        status = INVALID
-        with warnings.catch_warnings(record=True) as caught:
+        warned: list[str] = []
+        is_running = False
+
+        def note(message: Warning | str, *details: Any) -> None:
+            if str(message) not in warned:
+                warned.append(str(message))
+                # A run's warning may be that it will never end, and so never have a row.
+                if is_running and next(self._shown) < _SHOWN_WARNINGS:
+                    show(f"Case {index}: {message}", *details)
+
+        with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
+            show, warnings.showwarning = warnings.showwarning, note  # type: ignore[assignment]
             try:
-                case = self._grid.case(index)
-                with Recording(case, self._builder, out, resume=True, in_scan=True) as recording:
-                    status = "failed"  # from here on, an error is not one of its input
+                with Recording(
+                    self._grid.case(index), self._builder, out, resume=True, in_scan=True,
+                    warned=warned,
+                ) as recording:  # fmt: skip
+                    is_running = True
                     outcome = recording.finish(lambda state: should_end())
+            except BusyError:
+                raise  # no verdict on the case
             except ValueError as error:
-                return Row(index, status, str(error), folder=folder if out and out.exists() else "")
+                if should_end():
+                    return None  # the signal may be the cause
+                if is_running:  # whether it has a folder by now is a matter of timing
+                    return Row(index, "failed", str(error))
+                return Row(index, INVALID, str(error), "", folder if out and out.exists() else "")
         if outcome.interrupted:
             return None
-        remarks = dict.fromkeys([*(str(each.message) for each in caught), *outcome.remarks])
+        remarks = dict.fromkeys([*warned, *outcome.remarks])
         numbers = {**outcome.diagnostics, "steps": outcome.steps, "area_drift": outcome.area_drift}
         return Row(index, str(outcome.status), outcome.message, " ".join(remarks), folder, numbers)
 

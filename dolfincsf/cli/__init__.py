@@ -13,7 +13,7 @@ import click
 
 from dolfincsf import __version__
 from dolfincsf.cli.check import check
-from dolfincsf.cli.output import BAD_INPUT, FAILED, end, speaks
+from dolfincsf.cli.output import BAD_INPUT, FAILED, end, show_warning, speaks
 from dolfincsf.cli.plot import plot
 from dolfincsf.cli.run import run
 from dolfincsf.cli.scan import scan
@@ -40,7 +40,7 @@ def main() -> NoReturn:
     """Run a command, and end with one message if it cannot be done."""
     # Before NumPy loads. The arrays are small, and under MPI the other cores are taken.
     os.environ.update(dict.fromkeys(_THREADS, "1"))
-    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
+    warnings.showwarning = show_warning
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # messages hold Greek letters

@@ -27,6 +27,15 @@ def end(message: str, status: int) -> int:
     return status
 
 
+def show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    """Print a warning at once, on a line of its own above any progress bar."""
+    from tqdm import tqdm
+
+    if sys.stderr is not None:
+        tqdm.write(f"Warning: {message}", file=sys.stderr)
+        sys.stderr.flush()
+
+
 def print_json(report: Mapping[str, Any]) -> None:
     """One line of strict JSON, which has no NaN."""
     click.echo(json.dumps(_finite(report)))

@@ -5,12 +5,11 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from filelock import FileLock, Timeout
-
+from dolfincsf import locks
 from dolfincsf.files import atomic
 
 FORMAT_VERSION = 1
@@ -37,6 +36,7 @@ class Folder:
     def __init__(self, path: str | os.PathLike[str], kind: Kind) -> None:
         self.path, self.kind = Path(path), kind
         self._manifest = self.path / f"{kind}.json"
+        self._has_lock: Callable[[], bool] = lambda: True
 
     def is_started(self) -> bool:
         """Whether it holds anything worth keeping, which a bare claim is not."""
@@ -56,6 +56,7 @@ class Folder:
 
     def commit(self, content: Mapping[str, Any], *, sync: bool = False) -> None:
         """Replace the manifest, which makes all that it names part of the folder at once."""
+        self.require_lock()
         versions = {"python": sys.version.split()[0]}
         versions |= {
             name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules
@@ -88,29 +89,32 @@ class Folder:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """Be the only writer. The operating system frees the lock of a killed process."""
-        lock = FileLock(self.path / _LOCK, timeout=0)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise ValueError(f"Another process is writing to {self.path}.") from None
-        except (PermissionError, NotADirectoryError, FileExistsError) as error:
-            raise ValueError(f"{self.path} cannot be written: {error.strerror}.") from None
-        try:
+        """Be the only writer. The lock of a killed process does not count."""
+        with contextlib.ExitStack() as held:
+            try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                self._has_lock = held.enter_context(locks.exclusive(self.path / _LOCK, wait=False))
+            except (PermissionError, NotADirectoryError, FileExistsError) as error:
+                raise ValueError(f"{self.path} cannot be written: {error.strerror}.") from None
             yield
-        finally:
-            lock.release()
+
+    def require_lock(self) -> None:
+        """Call before writing: a process that was suspended may have been taken for dead."""
+        if not self._has_lock():
+            raise locks.BusyError(self.path)
 
     def claim(self, files: Mapping[str, bytes], overwrite: bool) -> None:
         """Under the lock, clear the folder and write these files. A kill leaves it claimed."""
         self.require_free(files, overwrite)
         old = self._listed() if self._manifest.is_file() else []
         self.commit({"empty": True, "files": sorted({*old, *files})})
-        self._delete([*self._own(), *old])
-        for name, data in files.items():
+        # The run may have been started from these very files, and they may be the only copies.
+        kept = {name for name in old if name in files and _holds(self.path / name, files[name])}
+        self._delete([*self._own(), *(name for name in old if name not in kept)])
+        # The case comes last, so that it never names a file that is not there yet.
+        for name in sorted(files.keys() - kept, key=lambda name: name == "case.toml"):
             (self.path / name).parent.mkdir(exist_ok=True)
-            (self.path / name).write_bytes(data)
+            atomic.replace(self.path / name, files[name])
 
     def _delete(self, names: list[str]) -> None:
         for path in (self.path / name for name in names):
@@ -160,6 +164,10 @@ class Folder:
                 f"{FORMAT_VERSION}. Upgrade dolfincsf."
             )
         return dict(manifest)
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    return path.is_file() and not path.is_symlink() and path.read_bytes() == data
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -74,6 +74,7 @@ class Table:
     def begin(self, about: Mapping[str, Any]) -> None:
         """Make a claimed folder a scan with no rows yet."""
         atomic.write_at(self._folder.path / _JOURNAL, 0, b"", sync=True)
+        self.write()
         self._folder.commit({**about, "axes": self.axes}, sync=True)
 
     def missing(self) -> list[int]:
@@ -90,6 +91,7 @@ class Table:
     def add(self, row: Row) -> None:
         """Take a row into the journal."""
         line = json.dumps(asdict(row)).encode() + b"\n"
+        self._folder.require_lock()
         atomic.write_at(self._folder.path / _JOURNAL, self._bytes, line)
         self._bytes, self._is_stale = self._bytes + len(line), True
         self._enter(row)
@@ -112,6 +114,7 @@ class Table:
         # Without the mark, spreadsheets take anything beyond ASCII for the local code page.
         encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
         data = text.getvalue().encode(encoding, "backslashreplace")
+        self._folder.require_lock()
         atomic.replace(self._folder.path / "summary.csv", data)
         self._is_stale = False
 

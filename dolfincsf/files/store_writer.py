@@ -114,6 +114,7 @@ class Writer:
 
     def _append(self, data: bytes) -> None:
         table = self._table
+        self._folder.require_lock()
         atomic.write_at(self._folder.path / DIAGNOSTICS, table["bytes"], data, sync=self._sync)
         table["bytes"] += len(data)
         table["crc32"] = zlib.crc32(data, table["crc32"])

@@ -1,8 +1,8 @@
 """Compile forms with FFCx into a cache that is safe to share and to interrupt.
 
 FFCx marks a compile in progress with a file, which others poll for 10 s and which a kill leaves
-behind. Here the operating system's lock does the waiting, and a finished build is renamed into
-place, so no process sees half of one.
+behind. Here a lock that ends with its process does the waiting, and a finished build is renamed
+into place, so no process sees half of one.
 """
 
 import atexit
@@ -23,8 +23,8 @@ import cffi
 import ffcx
 import ufl
 from ffcx.codegeneration.jit import compile_forms
-from filelock import FileLock
 
+from dolfincsf import locks
 from dolfincsf.stack import InstallationError
 
 # No -march=native, so that kernels run on every CPU of an architecture, and no -ffast-math,
@@ -40,7 +40,7 @@ def compile_cached(forms: list[ufl.Form]) -> tuple[list[Any], Any]:
         if _is_whole(cache / name):
             return _load(forms, cache / name)
     cache = next(filter(_is_writable, _caches()), None) or _scratch()
-    with FileLock(cache / f"{name}.lock"):
+    with locks.exclusive(cache / f"{name}.lock", wait=True):
         if not _is_whole(cache / name):
             _require_compiler()
             for leftover in [cache / name, *cache.glob(f"{name}-*")]:

@@ -29,10 +29,14 @@ class Command:
     """Runs ``dolfincsf`` in one folder."""
 
     def __init__(self, folder):
-        self.folder, self._processes = folder, []
+        self.folder, self._processes = folder, {}
 
     def start(self, line, ranks=None, env=(), **options):
         launcher = [installed("mpiexec"), "-n", str(ranks)] if ranks else []
+        errors = self.folder.parent / f"{self.folder.name}-{len(self._processes)}.stderr"
+        if ranks and "stderr" not in options:
+            # Keeps what the ranks say apart from what the launcher says about them.
+            launcher += ["sh", "-c", 'exec "$@" 2>>"$0"', errors]
         # Open MPI refuses root and more ranks than cores; other launchers ignore these.
         allowed = ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM")
         variables = dict.fromkeys((*allowed, "OMPI_MCA_rmaps_base_oversubscribe"), "1")
@@ -43,11 +47,13 @@ class Command:
             cwd=self.folder, env=os.environ | variables | dict(env), text=True,
             stdin=subprocess.DEVNULL, start_new_session=True, **pipes | options,
         )  # fmt: skip
-        self._processes.append(process)
+        self._processes[process] = errors
         return process
 
     def finish(self, process, status=0):
         out, err = process.communicate(timeout=180)
+        if self._processes[process].exists():
+            err = self._processes[process].read_text()
         assert "Traceback" not in (err or "")
         assert status is None or process.returncode == status, err
         return subprocess.CompletedProcess(process.args, process.returncode, out, err)

@@ -79,7 +79,9 @@ def test_nothing_is_lost_to_signals_a_kill_or_a_full_disk(cli):
         ("run mikla --out out", "Did you mean 'mikula'", None),
         ("run mikula --out out --t-edn 1", "--t-end", None),
         ("run mikula --out out --set delta=0,02", "neither a number", None),
-        ("run mikula --out out --set delta=0.5", "strictly convex", 2),
+        pytest.param(
+            "run mikula --out out --set delta=0.5", "strictly convex", 2, marks=pytest.mark.mpi
+        ),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(cli, line, message, ranks):
@@ -95,6 +97,7 @@ def test_a_failed_solve_ends_with_status_1(cli):
     assert csf.load(cli.folder / "out").status is csf.Status.failed
 
 
+@pytest.mark.mpi
 def test_under_mpiexec_one_rank_writes(cli):
     done = cli(f"{QUICK} --out out", ranks=2)
     assert (done.stdout.count("finished"), done.stderr) == (1, "")

@@ -57,6 +57,7 @@ def test_an_invalid_case_is_a_row_and_the_others_finish(shared_cli, alone):
     assert loaded.diagnostics["area"][-1] == float(found[21]["area"])
 
 
+@pytest.mark.mpi
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_the_number_of_ranks_changes_nothing(shared_cli, alone, ranks):
     done = shared_cli(f"scan grid.toml --out on{ranks}", 1, ranks=ranks)
@@ -70,6 +71,7 @@ def test_plot_draws_a_scan(shared_cli, alone):
     assert (shared_cli.folder / "alone/status.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.mpi
 def test_a_slow_compile_happens_once_with_more_ranks_than_cases(cli):
     (cli.folder / "case.toml").write_text(f"{SMALL}scan.t_end = [0.001, 0.002]")
     variables, log = cli.cold_cache()
@@ -78,6 +80,7 @@ def test_a_slow_compile_happens_once_with_more_ranks_than_cases(cli):
     assert len(log.read_text()) == 1
 
 
+@pytest.mark.mpi
 def test_a_mistake_in_the_file_is_one_message(cli):
     (cli.folder / "case.toml").write_text(GRID.replace("forcing", "forcng"))
     done = cli("scan case.toml --out out", 2, ranks=2)
@@ -87,6 +90,7 @@ def test_a_mistake_in_the_file_is_one_message(cli):
     assert not (cli.folder / "out").exists()
 
 
+@pytest.mark.mpi
 @pytest.mark.parametrize(
     ("mishap", "status", "message"),
     [("bug", 1, "unexpected TypeError on rank 1"), (signal.SIGTERM, 143, "was interrupted")],
@@ -102,6 +106,7 @@ def test_a_mishap_on_one_rank_ends_the_others_cases(cli, mishap, status, message
     assert [row["status"] for row in rows(cli.folder / "out")] == ["pending"] * 3
 
 
+@pytest.mark.mpi
 def test_after_a_kill_only_the_missing_cases_run(cli):
     (cli.folder / "own.py").write_text(
         "import os\n"
@@ -118,6 +123,7 @@ def test_after_a_kill_only_the_missing_cases_run(cli):
     assert [row["status"] for row in rows(cli.folder / "out")] == ["finished"] * 8
 
 
+@pytest.mark.mpi
 def test_one_bar_shows_when_mpiexec_has_a_terminal(shared_cli, alone):
     ours, theirs = pty.openpty()
     shared_cli("scan grid.toml --out bar --summary-only", 1, ranks=2, stderr=theirs)
@@ -128,3 +134,44 @@ def test_one_bar_shows_when_mpiexec_has_a_terminal(shared_cli, alone):
     os.close(theirs)
     assert shown.count(b" 0/33 ") == 1
     assert b" 33/33 " in shown
+
+
+#: Case 2 tells the test that it is under way, and idles until the launcher has been told to end.
+DAWDLER = """
+import os, time
+
+def dawdle(state, number):
+    if number == 2 and state.t > 0.005 and "IDLE" in os.environ:
+        print(os.getpid(), flush=True)
+        time.sleep(float(os.environ["IDLE"]))
+"""
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_scan_that_is_ended_from_outside_resumes_to_the_unbroken_table(cli, number):
+    (cli.folder / "own.py").write_text(DAWDLER)
+    case = 'curve = "ellipse"\nt_end = 0.2\nstop = "own.py:dawdle"\n'
+    (cli.folder / "case.toml").write_text(case + "scan.stop.number = [0, 1, 2, 3, 4, 5]")
+    launcher = cli.start("scan case.toml --out out", ranks=2, env={"IDLE": "2"})
+    rank = int(launcher.stdout.readline())
+    os.kill(rank if number == signal.SIGKILL else launcher.pid, number)
+    cli.finish(launcher, status=None)
+    assert rows(cli.folder / "out")[2]["status"] == "pending"
+    cli("scan case.toml --out out --resume", ranks=2)
+    csf.scan(cli.folder / "case.toml", cli.folder / "whole")
+    assert rows(cli.folder / "out") == rows(cli.folder / "whole")
+
+
+@pytest.mark.parametrize("command", ["run", "scan"])
+def test_a_warning_shows_while_the_run_goes_on(cli, command):
+    (cli.folder / "own.py").write_text(
+        "import warnings\ndef warn(state):\n    if state.t > 0.01: warnings.warn('Slow.')"
+    )
+    case = f'{SMALL}t_end = 1e6\nstop = "own.py:warn"\nforcing = 2\nscan.splitting = [0]'
+    (cli.folder / "case.toml").write_text(case)
+    process = cli.start(f"{command} case.toml --out out")
+    assert select.select([process.stderr], [], [], 120)[0]
+    assert process.stderr.readline() == f"Warning: {'Case 0: ' * (command == 'scan')}Slow.\n"
+    process.terminate()
+    assert "Slow." not in cli.finish(process, 143).stderr

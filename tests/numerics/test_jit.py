@@ -1,5 +1,7 @@
 """Where compiled forms are kept, when they are reused, and what happens without a compiler."""
 
+import errno
+import fcntl
 import os
 import stat
 import tempfile
@@ -101,6 +103,16 @@ def test_a_temporary_folder_that_others_can_write_is_not_trusted(tmp_path):
     cache = build()
     assert cache != usual
     assert stat.S_IMODE(cache.stat().st_mode) == 0o700
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_cache_works_where_flock_is_refused(tmp_path, monkeypatch, number):
+    def refuse(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    assert build() == tmp_path / "home/.cache/dolfincsf"
+    assert len(libraries(build())) == 1
 
 
 def test_a_build_that_lost_a_file_is_made_again():
