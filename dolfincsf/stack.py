@@ -1,17 +1,29 @@
-"""Load FEniCSx, or say in one message what has to be installed."""
+"""Load FEniCSx and leave the program undisturbed, or say in one message what to install."""
 
+import contextlib
+import ctypes
 import functools
 import importlib.util
 import os
 import re
+import shlex
+import shutil
+import signal
+import sys
+import sysconfig
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
-SUPPORTED = "0.11"
+#: The oldest release that works, and the newest that was tested.
+SUPPORTED = {"DOLFINx": ("0.9", "0.11"), "PETSc": ("3.22", "3.25")}
 ADVICE = (
-    f"dolfincsf needs DOLFINx {SUPPORTED} with PETSc, built for real double precision. On Linux "
-    "x86-64 run `pip install '.[fenics]'` in the dolfincsf checkout; elsewhere use the Docker "
-    f"image, or `conda install -c conda-forge 'fenics-dolfinx={SUPPORTED}' 'petsc=*=real*'`."
-)
+    "dolfincsf needs DOLFINx {} to {} with PETSc {} to {}, built for real double precision. In the "
+    "dolfincsf checkout, run `conda env create -f environment.yml`, or on Linux x86-64 "
+    "`pip install '.[fenics]'`. docs/install.md has the other routes."
+).format(*SUPPORTED["DOLFINx"], *SUPPORTED["PETSc"])
+
+_SIGACTION_BYTES = 512  # more than any system's struct sigaction
 
 
 class InstallationError(ImportError):
@@ -25,9 +37,9 @@ def require_ufl() -> None:
         if spec is None or spec.origin is None:  # a folder of that name is no package
             raise InstallationError(f"The package {package} is not installed. {ADVICE}")
         if package == "dolfinx":
-            # Another release's UFL would fail obscurely, before DOLFINx itself is imported.
+            # An old release's UFL would fail obscurely, before DOLFINx itself is imported.
             for record in Path(spec.origin).parents[1].glob("fenics_dolfinx-*.dist-info"):
-                _require_version(record.stem.partition("-")[2])
+                _refuse_older("DOLFINx", record.stem.partition("-")[2])
 
 
 def prepare_mpi() -> None:
@@ -39,19 +51,28 @@ def prepare_mpi() -> None:
 
 @functools.cache
 def require_dolfinx() -> None:
-    """Import DOLFINx and check that it is a build we can use."""
+    """Start MPI, PETSc and DOLFINx, and check that they are builds we can use."""
     require_ufl()
     prepare_mpi()
     try:
-        importlib.import_module("mpi4py.MPI")  # first, or two MPI libraries may be loaded
-        dolfinx = importlib.import_module("dolfinx")
+        with _signal_handlers_kept():
+            importlib.import_module("mpi4py.MPI")  # first, or two MPI libraries may be loaded
+            dolfinx = importlib.import_module("dolfinx")
+            _refuse_older("DOLFINx", dolfinx.__version__)
+            if not dolfinx.has_petsc4py or importlib.util.find_spec("petsc4py") is None:
+                raise InstallationError(f"This DOLFINx comes without petsc4py. {ADVICE}")
+            petsc = importlib.import_module("petsc4py.PETSc")
+    except InstallationError:
+        raise
     except (ImportError, RuntimeError) as error:  # the latter if mpi4py finds no MPI library
         raise InstallationError(f"DOLFINx could not be imported ({error}). {ADVICE}") from None
-    _require_version(dolfinx.__version__)
     if (scalar := dolfinx.default_scalar_type.__name__) != "float64":
         raise InstallationError(f"This DOLFINx is built for {scalar} numbers. {ADVICE}")
-    if not dolfinx.has_petsc4py or importlib.util.find_spec("petsc4py") is None:
-        raise InstallationError(f"This DOLFINx comes without petsc4py. {ADVICE}")
+    petsc_version = ".".join(map(str, petsc.Sys.getVersion()))
+    _refuse_older("PETSc", petsc_version)
+    _warn_of_newer("DOLFINx", dolfinx.__version__)
+    _warn_of_newer("PETSc", petsc_version)
+    _choose_condas_compiler()
 
 
 def release(version: str) -> tuple[int, ...]:
@@ -59,6 +80,66 @@ def release(version: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", version)[:2]))
 
 
-def _require_version(version: str) -> None:
-    if not (0, 9) <= release(version) <= release(SUPPORTED):
-        raise InstallationError(f"DOLFINx {version} is not supported. {ADVICE}")
+def _refuse_older(name: str, version: str) -> None:
+    if release(version) < release(SUPPORTED[name][0]):
+        raise InstallationError(f"{name} {version} is not supported. {ADVICE}")
+
+
+def _warn_of_newer(name: str, version: str) -> None:
+    newest = SUPPORTED[name][1]
+    if release(version) > release(newest):
+        warnings.warn(
+            f"{name} {version} is untested: dolfincsf was tested up to {name} {newest}. Run its "
+            "tests (`python -m pytest` in the checkout) before you rely on the results.",
+            stacklevel=3,
+        )
+
+
+def _choose_condas_compiler() -> None:
+    """A conda environment's own compiler is on PATH only while the environment is activated."""
+    prefix = Path(sys.base_prefix)
+    if os.environ.get("CC") or not (prefix / "conda-meta").is_dir():
+        return
+    name, _, flags = (sysconfig.get_config_var("CC") or "cc").partition(" ")
+    own = shutil.which(name, path=prefix / "bin")
+    if own not in (None, shutil.which(name)):
+        os.environ["CC"] = f"{shlex.quote(str(own))} {flags}".strip()
+
+
+@contextlib.contextmanager
+def _signal_handlers_kept() -> Iterator[None]:
+    """Keep PETSc, MPI and UCX from taking over SIGHUP, SIGPIPE, SIGTERM and others as they start.
+
+    PETSc and UCX can be told not to, which also protects against a signal during the start. The
+    rest is undone afterwards through the C library, because Python's ``signal.signal`` works only
+    in the main thread and knows nothing of handlers that were set in C.
+    """
+    if os.name != "posix":
+        yield
+        return
+    sigaction = ctypes.CDLL(None).sigaction
+    saved = {}
+    for number in signal.Signals:
+        action = ctypes.create_string_buffer(_SIGACTION_BYTES)
+        if sigaction(number, None, action) == 0:
+            saved[number] = action, signal.getsignal(number)
+    options = f"-no_signal_handler {os.environ.get('PETSC_OPTIONS', '')}"
+    try:
+        with _environment(PETSC_OPTIONS=options, UCX_DEBUG_SIGNO="0"):
+            yield
+    finally:
+        for number, (action, handler) in saved.items():
+            if signal.getsignal(number) is handler:  # else the program has set one meanwhile
+                sigaction(number, action, None)
+
+
+@contextlib.contextmanager
+def _environment(**variables: str) -> Iterator[None]:
+    before = {name: os.environ[name] for name in variables if name in os.environ}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in variables:
+            os.environ.pop(name, None)
+        os.environ.update(before)
