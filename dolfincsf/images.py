@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from dolfincsf.arguments import pair, positive
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.polygon import Array
+from dolfincsf.readers.masks import is_label_image
 from dolfincsf.readers.pixels import read_pixels
+from dolfincsf.remarks import remark
 from dolfincsf.stack import InstallationError
 
 __all__ = ["edge_weight", "weight"]
@@ -79,11 +81,39 @@ def edge_weight(
     if contrast is None:
         contrast = float(np.clip(10 * np.median(slope), 0.2, 1))
     log_weight = -np.log1p((slope / positive("contrast", contrast)) ** 2)
+    _check_labels_are_seen(channels, contrast)
     # A spline through these values would ripple beside an edge, and a ripple can catch the curve.
     # After this filter they are the spline's B-spline coefficients, which it cannot overshoot.
     for axis in (0, 1):
         log_weight = convolve1d(log_weight, np.array([1, 4, 1]) / 6, axis)
     return weight(np.exp(log_weight))
+
+
+def _check_labels_are_seen(channels: Array, contrast: float) -> None:
+    """Warn if labels, whose numbers are arbitrary, differ too little to hold a curve."""
+    # Unequal factors keep colours of the same brightness apart.
+    if not is_label_image(channels @ np.pi ** np.arange(channels.shape[2])):
+        return
+    pairs = np.concatenate(
+        [
+            np.stack([a, b], axis=2)[(a != b).any(axis=2)]
+            for a, b in ((channels[1:], channels[:-1]), (channels[:, 1:], channels[:, :-1]))
+        ]
+    )
+    steps = np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1)
+    # An edge of half the contrast just holds a circle of radius 20, and one of a third does not.
+    if not steps.size or (faintest := steps.min() / steps.max()) >= contrast:
+        return
+    # A gentle gradient is flat between its levels too, but most of them meet in the least step.
+    meetings = np.unique(np.sort(pairs.sum(axis=2), axis=1), axis=0)
+    least = np.diff(meetings) == np.diff(meetings).min()
+    if least.sum() > max(8, len(meetings) / 2):
+        return
+    remark(
+        f"The picture looks like a label image, and its faintest edge has {faintest:.2g} of the "
+        "contrast of its strongest, so a curve may slide over it. Give a mask of the objects, "
+        f"such as labels > 0 or labels == 1, or set contrast={faintest / 2:.1g}."
+    )
 
 
 def _numbers(values: ArrayLike, name: str) -> Array:

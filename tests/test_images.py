@@ -90,3 +90,19 @@ def test_a_curve_that_leaves_the_picture_gets_a_message(control):
 def test_a_bad_picture_names_its_fault(build, cause):
     with pytest.raises(ValueError, match=cause):
         build()
+
+
+def test_a_faint_label_gets_advice_that_brings_the_curve_to_rest_on_it():
+    labels = (DISC > 0.5) + 80 * (np.hypot(COLUMNS - 20, ROWS - 30) < 12)
+    with pytest.warns(UserWarning, match="label image.*contrast=0.006"):
+        csf.images.edge_weight(labels)
+    contour = csf.anisotropies.isotropic(weight=csf.images.edge_weight(labels, contrast=0.006))
+    solution = csf.solve(START, contour, t_end=1e4, steady=1e-3, tolerance=1e-2)
+    assert abs(np.hypot(*(solution.curves[-1] - CENTER).T) - RADIUS).max() < 0.5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("picture", [DISC, NOISY, DISC > 0.5, COLUMNS // 6 + 200 * (DISC > 0.5)])
+def test_shades_and_gradients_are_not_taken_for_labels(picture):
+    on_edge = np.add(CENTER, [(RADIUS, 0)])
+    assert csf.images.edge_weight(picture)(on_edge) < 0.7

@@ -1,6 +1,6 @@
 """The table of formats. A format is a module with `recognises(source)` and `read(source)`."""
 
-from dolfincsf.readers import geojson, json_points, npy
+from dolfincsf.readers import coco, geojson, imagej, json_points, labelme, masks, npy, svg, wkt
 from dolfincsf.readers.outline import Outline
 from dolfincsf.readers.source import Source
 from dolfincsf.readers.tables import read as tables
@@ -8,8 +8,14 @@ from dolfincsf.readers.tables import read as tables
 # The first that recognises a file reads it. Binary formats come first, as the others decode text.
 FORMATS = (
     npy,
+    imagej,
+    masks,
     geojson,
+    labelme,
+    coco,
     json_points,
+    svg,
+    wkt,
 )
 
 

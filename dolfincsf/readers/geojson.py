@@ -20,7 +20,13 @@ _MEMBERS = {
 
 def recognises(source: Source) -> bool:
     nodes = source.json if isinstance(source.json, list) else [source.json]
-    return any(isinstance(node, dict) and "type" in node and "x" not in node for node in nodes)
+    # Other JSON has a "type" too. An unknown one is reported here only if no other format fits.
+    return any(
+        node["type"] in ("Feature", *_MEMBERS)
+        or node.keys().isdisjoint(("annotations", "segmentation", "shapes", "points", "x"))
+        for node in nodes
+        if isinstance(node, dict) and "type" in node
+    )
 
 
 def read(source: Source) -> list[Outline]:

@@ -7,6 +7,7 @@ from tokenize import TokenError
 import numpy as np
 
 from dolfincsf.readers.arrays import array_outlines
+from dolfincsf.readers.masks import mask_outlines
 from dolfincsf.readers.outline import Outline, check_count
 from dolfincsf.readers.source import Source
 
@@ -40,8 +41,12 @@ def read(source: Source) -> list[Outline]:
                 f"{name}: the header promises {size * dtype.itemsize:,} bytes of data, but "
                 f"{stored:,} follow; the file is cut short, damaged or holds several arrays"
             )
-        array = np.fromfile(file, dtype).reshape(shape, order="F" if fortran else "C").astype(float)
-    return array_outlines(array, source)
+        array = np.fromfile(file, dtype).reshape(shape, order="F" if fortran else "C")
+    if array.ndim == 2 and min(shape) > 4 and dtype.kind != "f":
+        return mask_outlines(array, name)
+    if dtype.kind == "b":
+        raise ValueError(f"{name} holds booleans in the shape {shape}, which is no mask")
+    return array_outlines(array.astype(float), source)
 
 
 def _check_type(dtype: np.dtype, name: str) -> None:
@@ -52,5 +57,5 @@ def _check_type(dtype: np.dtype, name: str) -> None:
         )
     if dtype.kind == "c":
         raise ValueError(f"{name} holds complex numbers; save numpy.column_stack([z.real, z.imag])")
-    if dtype.kind not in "fiu":
+    if dtype.kind not in "fiub":
         raise ValueError(f"{name} holds values of type {dtype}; save a (J, 2) array of floats")

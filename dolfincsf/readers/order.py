@@ -7,7 +7,7 @@ from dolfincsf.readers.outline import Floats, distance
 from dolfincsf.readers.rings import is_simple
 from dolfincsf.remarks import remark
 
-# In 38 outlines of cells and airfoils, the closing edge is at most as long as the longest other.
+# In 39 outlines of cells and airfoils, the closing edge is at most 1.5 times the longest other.
 _LONG_CLOSING_EDGE = 3
 
 

@@ -36,6 +36,8 @@ def as_curve(outline: Outline, closed: bool, name: str) -> Floats:
     where = f"{name}, {outline.where}"
     if outline.error:
         raise ValueError(f"{where}: {outline.error}")
+    if not len(outline.points):
+        raise ValueError(f"{where}: it has no points")
     given = plane_points(outline.points, where)
     points = _without_repeats(given, closed)
     kind, least = ("a closed", 3) if closed else ("an open", 2)
