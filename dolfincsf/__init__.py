@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dolfincsf.solution import Solution, SolveError, State, Status
     from dolfincsf.terminal import progress
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Anisotropy",
     "Solution",

@@ -16,9 +16,11 @@ from dolfincsf.arguments import count, pair, positive, suggestion
 from dolfincsf.cases import code
 from dolfincsf.cases.case import CURVES, KEYS, Case, split
 from dolfincsf.cases.inputs import Inputs
+from dolfincsf.cases.readings import Digest, Reading, digest
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.polygon import Array
 from dolfincsf.readers.read import read_curve
+from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
 
 ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
     name: getattr(module, name)
@@ -37,6 +39,7 @@ class Builder:
         self.inputs = Inputs()
         self._curve_file = functools.lru_cache(maxsize=8)(self._read_curve)
         self._weight_file = functools.lru_cache(maxsize=2)(self._read_weight)
+        self._digests: dict[str, Digest | None] = {}
 
     def arguments(self, case: Case) -> dict[str, Any]:
         """The arguments of ``solve``."""
@@ -77,16 +80,37 @@ class Builder:
             raise ValueError(f"{name} must take (z, p), or else return an Anisotropy.")
         return built
 
+    def readings(self, case: Case) -> dict[str, Reading]:
+        """How the case's curve file and weight file are read, by keys that hold no file's name."""
+        settings, content = case.settings(), self.inputs.hash_names(case)
+        found = {}
+        if (name := settings["curve"]["name"]) not in CURVES:
+            file = (case.path(name), settings.get("curve_index"), settings["closed"])
+            key = f"curve {content('curve', name)} index={file[1]} closed={file[2]}"
+            numbers = self._digest(key, lambda: self._curve_file(*file)[0])
+            found[key] = Reading(file[0], numbers, lambda: curve_is_read_as_before(*file))
+        weight = settings["anisotropy"].get("weight")
+        if weight is not None and not _is_python(weight["name"]):
+            path, key = case.path(weight["name"]), f"weight {content('weight', weight['name'])}"
+            # With the default parameters, so that one digest serves a scan of them.
+            numbers = self._digest(key, lambda: self._weight_file(path, _Frozen())[0].values)
+            found[key] = Reading(path, numbers, lambda: weight_is_read_as_before(path))
+        return found
+
+    def _digest(self, key: str, read: Callable[[], Array]) -> Digest | None:
+        if key not in self._digests:
+            try:
+                self._digests[key] = digest(read())
+            except ValueError:
+                self._digests[key] = None
+        return self._digests[key]
+
     def _curve(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Array:
         name, parameters = _parts(settings["curve"])
         if name not in CURVES:
             _call(f"The curve file {name}", lambda: None, parameters)
-            points, remarks = self._curve_file(
-                case.path(name), settings.get("curve_index"), settings["closed"]
-            )
-            for remark in remarks:
-                warnings.warn(remark, stacklevel=1)
-            return points
+            file = (case.path(name), settings.get("curve_index"), settings["closed"])
+            return _with_warnings(*self._curve_file(*file))
         if "curve_index" in settings:
             raise ValueError(f"curve_index picks from a file, but {name} is a built-in curve.")
         if name == "segment" and settings["closed"]:
@@ -98,19 +122,23 @@ class Builder:
         return np.asarray(_call(name, make, parameters))
 
     def _read_curve(self, path: Path, index: int | None, closed: bool) -> tuple[Array, list[str]]:
+        return self._read(path, lambda: read_curve(path, index=index, closed=closed))
+
+    def _read[T](self, path: Path, read: Callable[[], T]) -> tuple[T, list[str]]:
+        """Keep the warnings too, so that a case gets them whether or not it is the first."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            points = read_curve(path, index=index, closed=closed)
+            content = read()
         self.inputs.require_unchanged(path)
-        return points, [str(each.message) for each in caught]
+        return content, [str(each.message) for each in caught]
 
     def _weight(self, case: Case, table: Mapping[str, Any]) -> Any:
         name, parameters = _parts(table)
-        if split(name)[1] or name.lower().endswith(".py"):
+        if _is_python(name):
             return self._function(case, table)
-        return self._weight_file(case.path(name), _Frozen(parameters))
+        return _with_warnings(*self._weight_file(case.path(name), _Frozen(parameters)))
 
-    def _read_weight(self, path: Path, parameters: "_Frozen") -> Any:
+    def _read_weight(self, path: Path, parameters: "_Frozen") -> tuple[Any, list[str]]:
         if self.inputs.read(path).startswith(np.lib.format.MAGIC_PREFIX):
             try:
                 grid = np.load(path, allow_pickle=False)
@@ -119,9 +147,7 @@ class Builder:
             make = functools.partial(images.weight, grid)
         else:
             make = functools.partial(images.edge_weight, path)
-        weight = _call(f"The weight {path.name}", make, parameters)
-        self.inputs.require_unchanged(path)
-        return weight
+        return self._read(path, lambda: _call(f"The weight {path.name}", make, parameters))
 
     def _function(self, case: Case, table: Mapping[str, Any]) -> Callable[..., Any]:
         name, parameters = _parts(table)
@@ -147,6 +173,16 @@ class _Frozen(dict[str, Any]):
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(repr(self))
+
+
+def _is_python(name: str) -> bool:
+    return bool(split(name)[1]) or name.lower().endswith(".py")
+
+
+def _with_warnings[T](content: T, remarks: list[str]) -> T:
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=1)
+    return content
 
 
 def _points_for(tolerance: float | None) -> int:

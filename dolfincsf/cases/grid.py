@@ -1,5 +1,6 @@
 """The combinations that a [scan] table asks for."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,8 @@ from dolfincsf.files.store_scan import Label
 
 MOST_CASES = 1_000_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "log")
+_CURVE_FILE_KEYS = ("curve", "curve.name", "curve_index", "closed")
+_WEIGHT_FILE_KEYS = ("anisotropy", "anisotropy.weight", "anisotropy.weight.name")
 _EXAMPLE = "a list such as [0.0, 0.5], or a range such as {start = 0, stop = 1, count = 11}"
 
 
@@ -49,6 +52,14 @@ class Grid:
     def case(self, index: int) -> Case:
         """One of the cases."""
         return self.base.changed(self.combination(index))
+
+    def file_cases(self) -> Iterator[Case]:
+        """A few cases that between them read every curve and weight file in every way."""
+        first = self.combination(0)
+        for keys in (_CURVE_FILE_KEYS, _WEIGHT_FILE_KEYS):
+            axes = {key: values for key, values in self.axes.items() if key in keys}
+            for values in itertools.product(*axes.values()):
+                yield self.base.changed(first | dict(zip(axes, values, strict=True)))
 
     def labels(self) -> dict[str, list[Label]]:
         """The values as the cells of a table."""

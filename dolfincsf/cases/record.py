@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 import time
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
@@ -17,9 +18,10 @@ from dolfincsf.cases.build import Builder
 from dolfincsf.cases.case import Case, with_files
 from dolfincsf.cases.code import blaming_user_code
 from dolfincsf.cases.inputs import as_toml, require_same
+from dolfincsf.cases.readings import digests, require_read_as_before
 from dolfincsf.files import atomic, store
 from dolfincsf.files.store_folder import Folder
-from dolfincsf.files.store_writer import Writer
+from dolfincsf.files.store_writer import Writer, read_saved
 from dolfincsf.numerics.run import Run
 from dolfincsf.polygon import Array
 from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, State, Status
@@ -142,23 +144,28 @@ class Recording:
         manifest = folder.manifest()
         if "case" not in manifest:
             raise ValueError(f"{folder.path} was saved from Python, so it has no case to resume.")
+        with store.reading(folder.path):
+            old = manifest["case"]
+            extended = self._settings["t_end"] > old["t_end"]
+            goes_on = manifest["interrupted"] or (extended and manifest["checkpoint"])
         self._build()
-        old, new = manifest["case"], self._identity()
-        extended = new["t_end"] > old["t_end"]
+        new = self._identity()
         require_same(old, new | {"t_end": old["t_end"]} if extended else new, folder.path)
         with store.reading(folder.path):
             last = store.read_last_row(folder.path, manifest)
             self._steps_done = manifest["diagnostics"]["rows"] - 1
             self._warned[:] = dict.fromkeys([*manifest.get("warnings", []), *self._warned])
-            if not (manifest["interrupted"] or (extended and manifest["checkpoint"])):
+            if not goes_on:
                 standing = {key: manifest[key] for key in self._standing()}
                 self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
                 return
-        if (version := manifest["packages"]["dolfincsf"]) != __version__:
-            raise ValueError(
-                f"{folder.path} was begun by dolfincsf {version}, and this is {__version__}. "
-                "Resume it with that version, or run it again."
-            )
+        _require_known_checkpoint(manifest["packages"]["dolfincsf"], folder.path)
+        readings = self._builder.readings(self._case)
+        with store.reading(folder.path):
+            ((_, start),) = read_saved(folder.path, manifest["times"], most=1)
+        if np.array_equal(start, self._run.state.curve):  # then the file's reading cannot matter
+            readings = {key: each for key, each in readings.items() if not key.startswith("curve")}
+        require_read_as_before(readings, manifest, folder.path)
         with store.reading(folder.path):
             self._run.resume(store.read_checkpoint(folder.path, manifest))
         self._last_saved, self._old_manifest = manifest["times"][-1], manifest
@@ -174,6 +181,7 @@ class Recording:
     def _open(self, folder: Folder) -> Writer:
         identity = self._identity()
         about = {"settings": self._run.settings, "case": identity}
+        about["readings"] = digests(self._builder.readings(self._case))
         # Waiting for the disk would cost a short case of a scan more than running it again.
         sync = not self._in_scan or self._run.status is None
         if self._old_manifest is None:
@@ -231,6 +239,16 @@ class Recording:
             "area_drift": run.area_drift,
             "remarks": run.remarks,
         }
+
+
+def _require_known_checkpoint(version: str, path: Path) -> None:
+    """A release can carry on from the checkpoints of all releases from 0.2 up to itself."""
+    written, own = ([int(n) for n in re.findall(r"\d+", v)[:2]] for v in (version, __version__))
+    if not [0, 2] <= written <= own:
+        raise ValueError(
+            f"{path} was written by dolfincsf {version}, and this is {__version__}. "
+            "Resume it with that version, or run it again."
+        )
 
 
 def _with_t_end(folder: Folder, t_end: float) -> bytes:

@@ -18,8 +18,9 @@ from dolfincsf.cases.build import Builder
 from dolfincsf.cases.grid import Grid
 from dolfincsf.cases.inputs import as_toml, require_same
 from dolfincsf.cases.read import read_case
+from dolfincsf.cases.readings import Reading, digests, require_read_as_before
 from dolfincsf.cases.record import Recording
-from dolfincsf.files.store_folder import Folder
+from dolfincsf.files.store_folder import Folder, carried_over
 from dolfincsf.files.store_scan import BAD, INVALID, PENDING, Row, Table, case_folder
 from dolfincsf.locks import BusyError
 
@@ -126,17 +127,40 @@ class _Job:
         raise ValueError(f"No case of the scan is valid. The first: {errors[0]}")
 
     def begin(self, overwrite: bool) -> list[int]:
+        about = {"case": self._identity, "readings": digests(self._readings())}
         self._held.enter_context(self._folder.locked())
         self._folder.claim(self._files, overwrite)
         self.table = Table(self._folder, self._grid.labels())
-        self.table.begin({"case": self._identity, "files": sorted(self._files)})
+        self.table.begin(about | {"files": sorted(self._files)})
         return self.table.missing()
 
     def reopen(self) -> list[int]:
         self._held.enter_context(self._folder.locked())
-        require_same(self._folder.manifest()["case"], self._identity, self._folder.path)
+        manifest = self._folder.manifest()
+        require_same(manifest["case"], self._identity, self._folder.path)
         self.table = Table.read(self._folder)
-        return self.table.missing()
+        if missing := self.table.missing():
+            readings = self._readings()
+            to_check = readings if "readings" in manifest else self._without_unused(readings)
+            require_read_as_before(to_check, manifest, self._folder.path)
+            self._folder.commit(carried_over(manifest) | {"readings": digests(readings)}, sync=True)
+        return missing
+
+    def _readings(self) -> dict[str, Reading]:
+        readings: dict[str, Reading] = {}
+        for case in self._grid.file_cases():
+            with contextlib.suppress(ValueError):  # such a case is invalid, and reads nothing
+                readings |= self._builder.readings(case)
+        return readings
+
+    def _without_unused(self, readings: dict[str, Reading]) -> dict[str, Reading]:
+        """Leave out the files that are refused now, and gave no result before either."""
+        unused = {key for key, reading in readings.items() if reading.digest is None}
+        for index, status in enumerate(self.table.columns()["status"] if unused else ()):
+            is_begun = (self._folder.path / case_folder(index)).exists()
+            if is_begun or status not in (INVALID, PENDING):
+                unused -= self._builder.readings(self._grid.case(index)).keys()
+        return {key: reading for key, reading in readings.items() if key not in unused}
 
     def run(self, missing: list[int], received: list[int], progress: bool | None) -> None:
         def task(index: int, should_end: Callable[[], bool]) -> Row | None:

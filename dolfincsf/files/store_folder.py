@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from dolfincsf import locks
+from dolfincsf import __version__, locks
 from dolfincsf.files import atomic
 
 FORMAT_VERSION = 1
@@ -164,6 +164,14 @@ class Folder:
                 f"{FORMAT_VERSION}. Upgrade dolfincsf."
             )
         return dict(manifest)
+
+
+def carried_over(manifest: Mapping[str, Any]) -> dict[str, Any]:
+    """What a later commit keeps of a manifest. It names its own packages."""
+    content = {key: v for key, v in manifest.items() if key not in ("format", "packages")}
+    if (writer := manifest.get("packages", {}).get("dolfincsf", __version__)) != __version__:
+        content["earlier_versions"] = [*manifest.get("earlier_versions", []), writer]
+    return content
 
 
 def _holds(path: Path, data: bytes) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from dolfincsf.files import atomic, vtk
-from dolfincsf.files.store_folder import Folder
+from dolfincsf.files.store_folder import Folder, carried_over
 from dolfincsf.polygon import Array
 
 DIAGNOSTICS = "diagnostics.csv"
@@ -41,7 +41,7 @@ class Writer:
     def __init__(self, folder: Folder, manifest: Mapping[str, Any], sync: bool) -> None:
         """Carry on from a manifest. With ``sync``, what is committed survives a power cut."""
         self._folder, self._sync = folder, sync
-        self._manifest = {k: v for k, v in manifest.items() if k not in ("format", "packages")}
+        self._manifest = carried_over(manifest)
         self._table, self._times = self._manifest["diagnostics"], self._manifest["times"]
         self._listed_times = 0
 

@@ -88,6 +88,23 @@ SCAN = {
 }
 
 
+_ROUND = "".join(f"{y:.3f},{x:.3f}\n" for x, y in csf.curves.ellipse(12, 4, 3, (8, 7)))
+#: Files for READINGS. The recorder adds turned.tif, which is grey and has an orientation tag.
+READING_FILES = {"row_col.csv": "row,col\n" + _ROUND, "plain.csv": _ROUND, "broken.csv": "1 2\n3 x"}
+_SHORT = {"curve": "plain.csv", "t_end": 0.03, "dt": 0.01} | _INTERRUPT
+_TURNED = {"anisotropy": {"weight": "turned.tif"}}
+_LATE = {"stop.after": [1.0, 0.0125]}
+
+#: Interrupted runs and scans with files that 0.2.0 misread or refused.
+READINGS = {
+    "transposed": _SHORT | {"curve": "row_col.csv"},
+    "turned": _SHORT | _TURNED,
+    "with_transposed": _SHORT | {"scan": _LATE | {"curve": ["plain.csv", "row_col.csv"]}},
+    "with_turned": _SHORT | _TURNED | {"scan": _LATE},
+    "with_broken": _SHORT | {"scan": _LATE | {"curve": ["plain.csv", "broken.csv", "outline.csv"]}},
+}
+
+
 def carried_on(case):
     """The later end to which a stored run is taken. It is a multiple of ``save_every``."""
     return 2 * case["t_end"]

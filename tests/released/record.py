@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import tomli_w
+from PIL import Image
 from released import interface, problems
 
 import dolfincsf as csf
@@ -27,10 +28,15 @@ def record(target):
         folder = Path(name)
         printed = _store_results(folder)
         (target / "json_keys.json").write_text(_by_lines(printed))
-        with zipfile.ZipFile(target / "results.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted(folder.rglob("*")):
-                if path.is_file() and path.suffix != ".png":  # large, and never read
-                    archive.write(path, path.relative_to(folder))
+        _pack(folder, target / "results.zip")
+    _store_readings(target / "readings.zip")
+
+
+def _pack(folder, target):
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in sorted(folder.rglob("*")):
+            if path.is_file() and path.suffix != ".png":  # large, and never read
+                archive.write(path, path.relative_to(folder))
 
 
 def _fixed_steps():
@@ -60,6 +66,21 @@ def _store_results(folder):
     check = interface.command("check isotropic --json", folder)
     outputs = {"run": run, "scan": scan, "check": check}
     return {name: list(json.loads(done.stdout)) for name, done in outputs.items()}
+
+
+def _store_readings(target):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for name, text in (problems.FILES | problems.READING_FILES).items():
+            (folder / name).write_text(text)
+        y, x = np.mgrid[:16, :20]
+        disc = np.uint8(255) * (np.hypot(x - 8, y - 7) < 3)
+        Image.fromarray(disc).save(folder / "turned.tif", tiffinfo={274: 6})
+        for name, case in problems.READINGS.items():
+            (folder / f"{name}.toml").write_text(tomli_w.dumps(case))
+            line = f"{'scan' if 'scan' in case else 'run'} {name}.toml --out stored/{name}"
+            interface.command(line, folder, 143, env=os.environ | {"INTERRUPT": "1"})
+        _pack(folder, target)
 
 
 def _by_lines(table):
