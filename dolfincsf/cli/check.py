@@ -1,5 +1,6 @@
 """``dolfincsf check``: the verdict on an anisotropy."""
 
+import contextlib
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -45,6 +46,8 @@ def check(
     except ValueError as error:
         advice = " Choose the place with --at X Y." if "lies outside" in str(error) else ""
         report |= {"admissible": False, "message": f"{error}{advice}"}
+        with contextlib.suppress(ValueError):  # a γ that is not convex has a Wulff shape too
+            report["wulff_area"] = anisotropy.wulff_area(z)
     else:
         verdict = (
             f"γ is positive, 1-homogeneous and strictly convex at z = {describe_point(place)}."
@@ -61,9 +64,10 @@ def check(
         click.echo(f"{anisotropy!r} is admissible: {report['message']}")
         click.echo("  γ from {:.6g} to {:.6g}".format(*report["gamma"]))
         click.echo("  stiffness γ + γ'' from {:.6g} to {:.6g}".format(*report["stiffness"]))
-        click.echo(f"  area of the Wulff shape {report['wulff_area']:.7g}")
     else:
         click.echo(f"{anisotropy!r} is not admissible: {report['message']}", err=True)
+    if "wulff_area" in report and not as_json:
+        click.echo(f"  area of the Wulff shape {report['wulff_area']:.7g}")
     if out is not None and not as_json:
         click.echo(f"  picture in {out}")
     return DONE if report["admissible"] else BAD_INPUT

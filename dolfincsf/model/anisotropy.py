@@ -9,10 +9,10 @@ import ufl
 from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import count, function_name
-from dolfincsf.model import checks
+from dolfincsf.model import checks, wulff
 from dolfincsf.model.energy import Definition, derive
 from dolfincsf.model.gridded import GriddedWeight
-from dolfincsf.model.sampling import Sampler, directions
+from dolfincsf.model.sampling import Sampler, directions, even_angles
 from dolfincsf.model.symbols import Expr, P, Parameter, Z
 from dolfincsf.model.tracing import Tracer, literal
 from dolfincsf.polygon import Array
@@ -99,15 +99,15 @@ class Anisotropy:
         return self._sampler(self._sampler.energy.stiffness, z, directions(theta))
 
     def wulff_shape(self, nodes: int = 512, z: ArrayLike = (0, 0)) -> Array:
-        """The Wulff shape's boundary γ_p(z, ν), at equal steps of the normal's angle."""
-        return self._sampler(self._sampler.energy.gamma_p, z, directions(_angles(nodes)))
+        """The Wulff shape's boundary, at equal steps of the normal's angle.
+
+        That is γ_p(z, ν) if γ is convex. If not, the missing directions share a corner.
+        """
+        return wulff.boundary(self._sampler, np.asarray(z, dtype=float), _angles(nodes))
 
     def wulff_area(self, z: ArrayLike = (0, 0)) -> float:
-        """|W| = ½ ∫ γ² − γ'² dθ."""
-        theta = _angles(checks.DIRECTIONS)
-        normals, shape = directions(theta), self.wulff_shape(len(theta), z)
-        gamma, slope = (shape * normals).sum(axis=1), (shape * normals[:, ::-1]) @ (-1, 1)
-        return float(np.pi * np.mean(gamma**2 - slope**2))
+        """The area |W| of the Wulff shape, which is ½ ∫ γ² − γ'² dθ if γ is convex."""
+        return wulff.area(self._sampler, np.asarray(z, dtype=float))
 
     def frank_diagram(self, nodes: int = 512, z: ArrayLike = (0, 0)) -> Array:
         """The curve γ(z, p) = 1."""
@@ -126,4 +126,4 @@ def _plain(value: object) -> str:
 
 
 def _angles(nodes: int) -> Array:
-    return np.linspace(0, 2 * np.pi, count("nodes", nodes, least=3), endpoint=False)
+    return even_angles(count("nodes", nodes, least=3))

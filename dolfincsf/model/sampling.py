@@ -12,6 +12,11 @@ from dolfincsf.model.symbols import TABLE, P, Z
 from dolfincsf.polygon import Array
 
 
+def even_angles(count: int) -> Array:
+    """Angles at equal steps round the circle, from 0."""
+    return np.linspace(0, 2 * np.pi, count, endpoint=False)
+
+
 def directions(theta: ArrayLike) -> Array:
     """Unit vectors at the given angles."""
     return np.stack([np.cos(theta), np.sin(theta)], axis=-1)
