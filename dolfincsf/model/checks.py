@@ -13,6 +13,13 @@ PLACES, DIRECTIONS_A_PLACE = 64, 240
 FLAT = 1e-12
 #: A jump in γ_p above this share of it is a kink.
 KINK = 1e-3
+GUARD_ADVICE = (
+    " If γ has a guard against division by zero, such as + 1e-12, drop the guard: p is never zero."
+)
+ANGLE_ADVICE = (
+    " If γ is smooth there, its formula is not: take θ = ufl.atan2(p[1], p[0]), and use cos and "
+    "sin of it, not tan."
+)
 
 
 def check(sampler: Sampler, points: Array) -> None:
@@ -58,7 +65,7 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
     step = 2 * np.pi / samples
     z, p = points[:, None], directions(step * np.arange(samples))
 
-    def require(margin: Array, problem: str, shown: Array) -> None:
+    def require(margin: Array, problem: str, shown: Array, advice: str = "") -> None:
         """Complain of the sample with the least margin, unless all are positive."""
         if (margin > 0).all():
             return
@@ -67,6 +74,7 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
         raise ValueError(
             f"γ must be {problem.format(shown[place, angle])} in the direction "
             f"θ = {np.degrees(angle * step):.4g}°, p = {describe_point(p[angle].round(4))}{where}."
+            + advice
         )
 
     with np.errstate(all="ignore"):
@@ -76,10 +84,12 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
         for factor in (2.0, 2.0**-30, 2.0**30):
             ratio = sampler(energy.gamma, z, factor * p) / (factor * gamma)
             problem = f"1-homogeneous in p, but γ(λp)/(λγ(p)) = {{:.10g}} for λ = {factor:.3g}"
-            require(1e-9 - np.abs(ratio - 1), problem, ratio)
+            is_slight = factor != 2 or np.abs(ratio - 1).max() < 1e-3
+            require(1e-9 - np.abs(ratio - 1), problem, ratio, GUARD_ADVICE if is_slight else "")
         stiffness = sampler(energy.stiffness, z, p)
         finite = np.where(np.isfinite(stiffness), 1.0, -1.0)
-        require(finite, "smooth and strictly convex, but its stiffness γ + γ'' is {}", stiffness)
+        problem = "smooth and strictly convex, but its stiffness γ + γ'' is {}"
+        require(finite, problem, stiffness, ANGLE_ADVICE)
         problem = "strictly convex, but its stiffness γ + γ'' is {:.6g}"
         require(stiffness / gamma - FLAT, problem, stiffness)
         # Derivatives are blind to a jump or an inward kink between two samples; chords are not.

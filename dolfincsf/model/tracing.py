@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import ufl
 from ufl.algorithms.signature import compute_expression_signature
+from ufl.corealg.map_dag import map_expr_dag
 from ufl.corealg.traversal import traverse_unique_terminals, unique_pre_traversal
 from ufl.differentiation import CompoundDerivative
 
@@ -61,6 +62,7 @@ class Tracer:
             )
         if not str(getattr(function, "__module__", "")).startswith("dolfincsf."):
             self._refuse_branches(role, function, symbols, expression)
+            expression = map_expr_dag(_without_division_in_atan, expression)
         return expression
 
     def _refuse_branches(
@@ -127,6 +129,16 @@ class Tracer:
             raise ValueError(
                 f"No function takes the parameter {name!r}. {suggestion(name, self._accepted)}"
             )
+
+
+def _without_division_in_atan(node: Expr, *operands: Expr) -> Expr:
+    """atan(y/x) as the equal atan2, whose derivative is finite where x = 0."""
+    if isinstance(node, ufl.classes.Atan) and isinstance(operands[0], ufl.classes.Division):
+        y, x = operands[0].ufl_operands
+        sign = ufl.conditional(x < 0, -1.0, 1.0)
+        return ufl.atan2(sign * y, sign * x)
+    is_same = all(new is old for new, old in zip(operands, node.ufl_operands, strict=True))
+    return node if is_same else node._ufl_expr_reconstruct_(*operands)
 
 
 def as_expression(role: str, value: Any, shape: tuple[int, ...]) -> Expr:

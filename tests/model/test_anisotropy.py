@@ -2,6 +2,7 @@
 
 import math
 
+import by_hand
 import numpy as np
 import pytest
 import ufl
@@ -34,6 +35,55 @@ def test_the_wulff_shape_and_frank_diagram_of_an_elliptic_norm_are_ellipses():
     anisotropy = csf.anisotropies.elliptic(0.5)
     np.testing.assert_allclose(np.hypot(*(anisotropy.wulff_shape() / (1, 0.5)).T), 1)
     np.testing.assert_allclose(np.hypot(*(anisotropy.frank_diagram() / (1, 2)).T), 1)
+
+
+def of_angle(function):
+    return csf.Anisotropy(lambda z, p: norm(z, p) * function(ufl.atan2(p[1], p[0])))
+
+
+def by_tan(theta):
+    s = ufl.tan(3 * theta) ** 2
+    return 1 + 0.02 * (1 - s) / (1 + s)
+
+
+@pytest.mark.parametrize(
+    ("anisotropy", "area"),
+    [
+        (csf.anisotropies.kfold(4, 0.2), 2.40715),
+        (csf.anisotropies.kfold(4, 0.2, angle=0.3), 2.40715),
+        (of_angle(lambda theta: 1 + 0.2 * abs(ufl.sin(2 * theta))), 3.75310),
+        (csf.Anisotropy(lambda z, p: abs(p[0]) + abs(p[1])), 4),
+        (csf.anisotropies.kfold(1, 1.5), np.pi),
+        (of_angle(by_tan), np.pi * (1 - 35 * 0.02**2 / 2)),
+    ],
+)
+def test_the_wulff_shape_of_any_gamma_is_what_its_half_planes_share(anisotropy, area):
+    assert anisotropy.wulff_area() == pytest.approx(area, abs=1e-5)
+    shape = anisotropy.wulff_shape(2000)
+    assert by_hand.area(shape) == pytest.approx(area, abs=1e-4)
+    support = (shape @ [np.cos(THETA + 0.01), np.sin(THETA + 0.01)]).max(axis=0)
+    assert (support <= anisotropy.values(THETA + 0.01) + 1e-6).all()
+
+
+def test_a_gamma_without_a_wulff_shape_says_so():
+    with pytest.raises(ValueError, match=r"no Wulff shape.*θ = 90°"):
+        csf.anisotropies.kfold(2, 1.5).wulff_area()
+
+
+@pytest.mark.parametrize("axes", [(0, 1), (1, 0)])
+def test_an_angle_from_atan_works_on_edges_along_the_axes(axes):
+    def fourfold(z, p):
+        return norm(z, p) * (1 + 0.04 * ufl.cos(4 * ufl.atan(p[axes[0]] / p[axes[1]])))
+
+    square = csf.curves.square(32)
+    expected = csf.step(square, csf.anisotropies.kfold(4, 0.04), dt=0.01)
+    found = csf.step(square, csf.Anisotropy(fourfold), dt=0.01)
+    np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+def test_a_formula_with_a_pole_in_one_direction_is_refused_with_advice():
+    with pytest.raises(ValueError, match=r"θ = 90°.*atan2"):
+        of_angle(by_tan).check()
 
 
 def test_bgn_is_the_sum_of_its_norms():
@@ -90,7 +140,7 @@ def test_a_faulty_definition_says_what_to_write(build, cause):
     [
         (lambda z, p: norm(z, p) + 2 * p[0], None, "positive, but it is -1 .* θ = 180°"),
         (lambda z, p: ufl.dot(p, p), None, "1-homogeneous"),
-        (lambda z, p: ufl.sqrt(ufl.dot(p, p) + 1e-14), None, "1-homogeneous"),
+        (lambda z, p: ufl.sqrt(ufl.dot(p, p) + 1e-14), None, "1-homogeneous.*drop the guard"),
         (lambda z, p: abs(p[0]) + abs(p[1]), None, "strictly convex"),
         (lambda z, p: (p[0] ** 4 + p[1] ** 4) ** 0.25, None, "strictly convex"),
         (lambda z, p: norm(z, p) - 0.1 * abs(p[0] + 0.3 * p[1]), None, "inward kink"),
