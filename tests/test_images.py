@@ -76,6 +76,15 @@ def test_a_curve_that_leaves_the_picture_gets_a_message(control):
         csf.solve(csf.curves.circle(64, 10, (20, 35)), contour, t_end=100, forcing=1, **control)
 
 
+@pytest.mark.parametrize("control", [{"dt": 1}, {"tolerance": 1e-2}])
+def test_a_curve_may_start_on_the_frame(control):
+    right, bottom = DISC.shape[1] - 1, DISC.shape[0] - 1
+    frame = [[0, 0], [right, 0], [right, bottom], [0, bottom]]
+    contour = csf.anisotropies.isotropic(weight=csf.images.edge_weight(DISC))
+    solution = csf.solve(frame, contour, t_end=5, nodes=4 * (right + bottom), **control)
+    assert solution.diagnostics["area"][-1] == pytest.approx(right * bottom - 10 * np.pi, abs=5)
+
+
 @pytest.mark.parametrize(
     ("build", "cause"),
     [

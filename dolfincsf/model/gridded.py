@@ -33,7 +33,9 @@ class GriddedWeight:
         along_y = make_interp_spline(y, np.log(values))
         along_x = make_interp_spline(x, along_y.c.T)
         self._spline = NdBSpline((along_x.t, along_y.t), along_x.c, 3)
-        self._low, self._high = np.array([x[0], y[0]]), np.array([x[-1], y[-1]])
+        # The values are at the pixels' centres, so the image reaches half a pixel further.
+        margin = np.array([x[1] - x[0], y[1] - y[0]]) / 2
+        self._low, self._high = np.array([x[0], y[0]]) - margin, np.array([x[-1], y[-1]]) + margin
 
     def table(self, z: Array) -> Array:
         """The rows that the symbol TABLE stands for, at the points z."""
