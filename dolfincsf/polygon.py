@@ -24,6 +24,8 @@ def as_polygon(curve: ArrayLike, closed: bool = True, name: str = "curve") -> Ar
         raise ValueError(
             f"The {name} must be an array of real numbers with shape (J, 2): {error}.{hint}"
         ) from None
+    if points.shape[1:] == (1, 2):  # a contour from OpenCV
+        points = points[:, 0]
     if points.ndim != 2 or points.shape[1] != 2:
         hint = " Transpose it." if points.ndim == 2 and len(points) == 2 else ""
         raise ValueError(f"The {name} must have shape (J, 2), not {points.shape}.{hint}")

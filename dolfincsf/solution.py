@@ -57,6 +57,7 @@ class Solution:
     settings: dict[str, Any] = field(default_factory=dict)  #: the arguments, as plain data
     anisotropy: "Anisotropy | None" = None  #: None once loaded, since a result holds no code
     backdrop: Mapping[str, Array] = field(default_factory=dict)  #: if loaded: data for pictures
+    error_estimate: float | None = None  #: with dt: the error, relative to the curve's size
 
     @property
     def closed(self) -> bool:

@@ -1,5 +1,6 @@
 """All that differs between the supported releases: DOLFINx 0.9 to 0.11, and PETSc 3.22 to 3.25."""
 
+import ctypes
 import math
 from collections.abc import Callable
 from typing import Any
@@ -64,6 +65,15 @@ def form(
     if _DOLFINX_0_9:
         return cpp.fem.Form_float64(address, spaces, functions, constants, {}, {}, mesh)
     return cpp.fem.Form_float64([address], spaces, functions, constants, {}, [], mesh)
+
+
+def is_used(option: str) -> bool:
+    """Whether PETSc has read this option. It is named with its prefix, but no dash."""
+    if hasattr(PETSc.Options, "used"):
+        return bool(PETSc.Options().used(option))
+    used = ctypes.c_int(0)  # petsc4py 3.22 does not wrap the function, but is linked to it
+    ctypes.CDLL(PETSc.__file__).PetscOptionsUsed(None, option.encode(), ctypes.byref(used))
+    return bool(used)
 
 
 def bisection(

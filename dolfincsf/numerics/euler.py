@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dolfincsf.model.form import LENGTH_COLUMN, Measures
-from dolfincsf.model.symbols import FORCING_INDEX, SPLITTING_INDEX
+from dolfincsf.model.symbols import DT_INDEX, FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.numerics.assembly import Assembler, Interval
 from dolfincsf.numerics.history import Prediction
 from dolfincsf.numerics.newton import FALLBACKS, Accuracy, Newton
@@ -17,6 +17,8 @@ from dolfincsf.polygon import EPSILON, Array
 EXACT = 1e-8
 AREA_TOLERANCE = 1e-13
 SPLITTING_ATTEMPTS = 16
+#: A step this much shorter than the run's has no error of its own to speak of.
+VANISHING = 1e-6
 
 
 class StepError(Exception):
@@ -150,6 +152,19 @@ class BackwardEuler:
         if not converged:
             raise StepError(f"Newton's method did not converge ({self.newton.failure})")
         return Step(prediction.shift + self.assembler.u, before, self._iterations, 0.0, multiplier)
+
+    def local_error(self, middle: Array, step: Step, t: float, dt: float) -> Array:
+        """The exact flow's displacement from time t minus this step's, to leading order."""
+        assembler = self.assembler
+        self.load(middle, t, dt)
+        assembler.step[FORCING_INDEX] += step.multiplier
+        # The residual of a vanishing step at the same velocity is that of the flow itself.
+        assembler.step[DT_INDEX] = VANISHING * dt
+        self._move(VANISHING * step.u)
+        residual = np.empty(middle.size)
+        assembler.residual(residual)
+        assembler.step[[DT_INDEX, SPLITTING_INDEX]] = dt, step.splitting
+        return -step.slowdown * self.newton.solve_linear(residual)
 
     def require_admissible(self, after: Measures) -> None:
         """Raise a StepError unless the curve last measured is one that the flow can go on from."""

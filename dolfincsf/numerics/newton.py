@@ -11,6 +11,7 @@ from petsc4py import PETSc
 from dolfincsf.model.symbols import PICARD_INDEX
 from dolfincsf.numerics import compat
 from dolfincsf.numerics.assembly import COMM, Assembler
+from dolfincsf.polygon import Array
 
 _REASON = PETSc.SNES.ConvergedReason
 _REASON_NAMES = {value: name for name, value in vars(_REASON).items() if name.isupper()}
@@ -69,11 +70,11 @@ class Newton:
         self._iterate, self._f = self._u.duplicate(), self._u.duplicate()
         self._assembled = np.empty(assembler.u.size)
         self._assembled_vec = PETSc.Vec().createWithArray(self._assembled, bsize=2, comm=COMM)
-        self._matrix = assembler.create_matrix()
-        self._matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        self._matrix = self._create_matrix()
         last = assembler.u.size
         self._pinned = np.array([0, 1, last - 2, last - 1], dtype=PETSc.IntType) if pinned else None
         self._solvers: dict[Strategy, PETSc.SNES] = {}
+        self._direct: PETSc.PC | None = None
         self._strategy, self._accuracy = QUICK, Accuracy(0, 0, 0)
         self._stale, self._renewed, self._previous_norm = True, False, 0.0
         self._milestone = (0, 0.0)  # the iteration that last halved the residual, and its norm
@@ -100,6 +101,20 @@ class Newton:
                 return True
         return False
 
+    def solve_linear(self, right_side: Array) -> Array:
+        """Solve with the Jacobian as it is now. Newton's own matrix is left alone."""
+        if self._direct is None:
+            self._direct = PETSc.PC().create(COMM)
+            self._direct.setType("lu")
+            self._direct.setFactorOrdering("natural")
+            self._direct.setOperators(self._create_matrix())
+        self._assemble_jacobian(self._direct.getOperators()[0])
+        self._assembled[:] = right_side
+        if self._pinned is not None:
+            self._assembled[self._pinned] = 0
+        self._direct.apply(self._assembled_vec, self._f)
+        return self._f.array_r.reshape(-1, 2).copy()
+
     def _run(self, strategy: Strategy) -> bool:
         self._strategy = strategy
         self._assembler.step[PICARD_INDEX] = strategy.picard
@@ -109,9 +124,9 @@ class Newton:
         if self._options:
             # PETSc reads some options only while it solves.
             with self._options_set({}):
-                snes.solve(None, self._iterate)
+                self._call(snes)
         else:
-            snes.solve(None, self._iterate)
+            self._call(snes)
         self._take(self._iterate)
         self.iterations += snes.getIterationNumber()
         reason = snes.getConvergedReason()
@@ -119,8 +134,19 @@ class Newton:
             self._stale = True
             self.failure = f"SNES ended with {_REASON_NAMES.get(reason, reason)}"
             if reason == compat.NOT_FINITE:
-                self.failure += ": the energy, its slope or the forcing is not finite there"
+                self.failure += (
+                    ": the energy, its slope or the forcing is not finite there. If γ uses acos, "
+                    "asin or tan of the direction, write it with ufl.atan2, cos and sin"
+                )
         return bool(reason > 0)
+
+    def _call(self, snes: PETSc.SNES) -> None:
+        try:
+            snes.solve(None, self._iterate)
+        except PETSc.Error as error:
+            if error.__cause__ is None:
+                raise
+            raise error.__cause__ from None  # raised in a callback, as Ctrl-C often is
 
     def _create(self, strategy: Strategy) -> PETSc.SNES:
         snes = self._solvers[strategy] = PETSc.SNES().create(COMM)
@@ -152,7 +178,9 @@ class Newton:
             for name, value in options.items():
                 database[name] = value
             yield
-            self.unused_options -= {name for name in self._options if database.used(name)}
+            self.unused_options -= {
+                name for name in self._options if compat.is_used(_PREFIX + name)
+            }
         except PETSc.Error as error:
             if not self._options:
                 raise
@@ -180,11 +208,19 @@ class Newton:
         self._renewed, self._stale = self._stale, self._strategy is not QUICK
         if self._renewed:  # else the matrix is untouched, and PETSc keeps its factors
             self._take(iterate)
-            self._assembler.jacobian(P)
-            if self._pinned is not None:
-                P.zeroRowsColumns(self._pinned)
+            self._assemble_jacobian(P)
         if J != P:
             J.assemble()
+
+    def _create_matrix(self) -> PETSc.Mat:
+        matrix = self._assembler.create_matrix()
+        matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        return matrix
+
+    def _assemble_jacobian(self, matrix: PETSc.Mat) -> None:
+        self._assembler.jacobian(matrix)
+        if self._pinned is not None:
+            matrix.zeroRowsColumns(self._pinned)
 
     def _test(self, snes: PETSc.SNES, iteration: int, norms: tuple[float, float, float]) -> int:
         """Judge the error in the displacement, which unlike the residual has a known scale."""
@@ -217,4 +253,5 @@ class Newton:
         for thing in [*self._solvers.values(), self._matrix]:
             thing.destroy()
         self._solvers.clear()
+        self._direct = None
         self._moved = None

@@ -1,5 +1,6 @@
 """The driver: advance the curve, and decide when the run is over."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Self
 
@@ -13,6 +14,8 @@ from dolfincsf.model.form import Measures
 from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE, ControlledSteps
 from dolfincsf.numerics.euler import Step, StepError
 from dolfincsf.numerics.fixed import FixedSteps
+from dolfincsf.numerics.global_error import GlobalError
+from dolfincsf.numerics.pace import Pace
 from dolfincsf.numerics.problem import Forcing, Term, pose
 from dolfincsf.numerics.resolution import MOST_NODES
 from dolfincsf.numerics.schedule import SAME, Schedule
@@ -61,7 +64,7 @@ class Run:
         self._schedule = Schedule(t_end, save_every, save_at)
         dt, tolerance = _step_control(dt, tolerance, self._schedule.t_end)
         self._steady, self._stop = None if steady is None else positive("steady", steady), stop
-        points = polygon.as_polygon(curve, bool(closed))
+        given = points = polygon.as_polygon(curve, bool(closed))
         if nodes is not None and (nodes := count("nodes", nodes, least=3)) != len(points):
             if nodes > 100 * MOST_NODES:
                 raise ValueError(f"nodes must be at most {100 * MOST_NODES:,}, not {nodes:,}.")
@@ -111,7 +114,9 @@ class Run:
         else:
             self._steps = FixedSteps(problem, points, dt)
         self._first = self._measures = self._steps.euler.measure(points)
-        self._watch = Watch(problem, points, self._first)
+        self._error = None if dt is None else GlobalError(self._steps.euler, points)
+        self._watch = Watch(problem, points, self._first, given)
+        self._pace = Pace(self._schedule.t_end, dt is not None, bool(steady or stop))
         self.state = _state(0.0, points, Step(points, self._first, iterations=0))
         self.status: Status | None = None
         self.message = ""
@@ -126,6 +131,8 @@ class Run:
         """Arrays from which ``resume`` carries on as if nothing had happened."""
         measures = [getattr(self._measures, name) for name in Measures.__slots__]
         own = {"curve": self.state.curve, "row": np.array(self.state.row)}
+        if self._error is not None:
+            own |= self._error.memory()
         return own | {"measures": np.array(measures)} | self._watch.memory() | self._steps.memory()
 
     def resume(self, checkpoint: Mapping[str, Array]) -> None:
@@ -135,6 +142,8 @@ class Run:
         self.state = State(row[0], curve, tuple(row))
         self._measures = Measures(*checkpoint["measures"].tolist())
         self._watch.recall(checkpoint)
+        if self._error is not None:
+            self._error.recall(checkpoint)
         self._steps.recall(curve, checkpoint)
 
     @property
@@ -143,9 +152,17 @@ class Run:
         return self._watch.area_drift
 
     @property
+    def error_estimate(self) -> float | None:
+        """With fixed steps, the largest error so far, relative to the curve's size."""
+        if self._error is None or math.isnan(self._error.estimate):
+            return None
+        return max(self._error.estimate, self.area_drift or 0, self._watch.resampling_error)
+
+    @property
     def remarks(self) -> list[str]:
         """What the user should be warned of."""
-        remarks = self._watch.remarks(self.settings["tolerance"], self.settings["nodes"])
+        tolerance, nodes = self.settings["tolerance"], self.settings["nodes"]
+        remarks = self._watch.remarks(tolerance, nodes, self.error_estimate)
         if self.state.t and (unused := self._steps.euler.newton.unused_options):
             remarks.append(f"PETSc did not use these petsc_options: {', '.join(sorted(unused))}.")
         return remarks
@@ -173,6 +190,10 @@ class Run:
                 self._end(Status.stopped, f"The stopping condition was met at t = {t:.7g}.")
             elif t == t_end:
                 self._end(Status.finished, f"The run reached t = {t_end:.10g}.")
+            elif reason := self._pace.observe(t, step.measures, t == stop):
+                self._end(Status.failed, reason)
+            if self._error is not None:
+                self._error.observe(t_old, t - t_old, curve, step, self.status is not None)
             yield self.state, t == stop
             if t == stop:
                 stop = self._schedule.after(t)
@@ -202,9 +223,18 @@ class Run:
             # Nothing holds such a crystal in place, and uneven nodes make it creep.
             normals = polygon.area_gradient(curve)
             u = u - np.linalg.lstsq(normals, polygon.dot(u, normals))[0]
-        moved = polygon.normal_part(u, curve, problem.closed).max() * step.slowdown
+        moved = polygon.normal_part(u, curve, problem.closed) * step.slowdown
         # A huge step is slow on average, however far the curve has moved in it.
-        return bool(moved <= threshold * dt and moved <= 1e-3 * after.length)
+        if moved.max() > min(threshold * dt, 1e-3 * after.length):
+            return False
+        energy = problem.sampler.energy
+        if not energy.gamma_varies and energy.definition.Phi is None:
+            return True
+        # On a metric, a unit of length across the curve is γ long in the plane.
+        normals = -problem.orientation * polygon.area_gradient(curve, problem.closed)
+        with np.errstate(invalid="ignore"):  # pinned ends have no normal
+            unit = problem.sampler(energy.gamma, curve, normals) / polygon.norms(normals)
+        return not (moved > threshold * dt * unit).any()
 
 
 def _step_control(

@@ -12,7 +12,7 @@ from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.numerics.euler import BackwardEuler, StepError
 from dolfincsf.numerics.problem import Forcing, Term, pose
 from dolfincsf.numerics.run import Run
-from dolfincsf.numerics.watch import slowdown_remarks
+from dolfincsf.numerics.watch import energy_rise, rise_remarks, slowdown_remarks
 from dolfincsf.polygon import Array, as_polygon
 from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, SolveError, State, Status
 
@@ -53,7 +53,8 @@ def solve(
         closed: If False, the ends are pinned, and outward is to the left of the nodes' direction.
         preserve_area: Add to f whatever keeps the enclosed area constant.
         splitting: Fix the c in Φ⁻ = −½ c |z|² |p|². By default it is 0 unless a step needs more.
-        steady: End once no node moves across the curve faster than this.
+        steady: End once no node moves across the curve faster than this; on a metric, neither in
+            the plane nor in the metric.
         stop: End once this function of the :class:`State` returns True.
         monitor: Called with the first :class:`State` and each later one.
         petsc_options: Options for SNES, such as ``{"snes_monitor": None}``.
@@ -94,6 +95,7 @@ def solve(
         status=run.status,
         message=run.message,
         area_drift=run.area_drift,
+        error_estimate=run.error_estimate,
         remarks=run.remarks,
         settings=run.settings,
         anisotropy=run.problem.anisotropy,
@@ -130,11 +132,15 @@ def step(
     )  # fmt: skip
     euler = BackwardEuler(problem, points)
     try:
-        solved = euler.solve(points, euler.measure(points), t, dt)
+        before = euler.measure(points)
+        solved = euler.solve(points, before, t, dt)
     except StepError as error:
         raise SolveError(f"The step from t = {t:.10g} failed: {error}.") from None
     finally:
         euler.close()
-    for remark in slowdown_remarks(solved.slowdown if splitting is None else 1):
+    remarks = slowdown_remarks(solved.slowdown if splitting is None else 1)
+    for remark in remarks + rise_remarks(
+        energy_rise(problem, before.energy, solved.measures.energy)
+    ):
         warnings.warn(remark, stacklevel=2)
     return points + solved.u

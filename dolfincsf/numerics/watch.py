@@ -6,14 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from dolfincsf import polygon
+from dolfincsf.model import wulff
 from dolfincsf.model.form import Measures
 from dolfincsf.numerics.euler import Step
 from dolfincsf.numerics.problem import Problem
+from dolfincsf.numerics.scales import area_scale
 from dolfincsf.polygon import Array
 
 #: A drift from the area law is worth a warning above this share of the area, or, if the run chose
 #: its own nodes, above this many times the lesser of that and the tolerance.
 LARGE_DRIFT, LARGE_DRIFT_IN_TOLERANCES = 0.01, 5
+#: An error estimate is worth a warning above this.
+LARGE_ERROR = 0.03
+#: Nodes that slide along a coarse polygon can raise its energy, but by less than this fraction.
+LARGE_RISE = 0.01
 
 
 def slowdown_remarks(slowdown: float) -> list[str]:
@@ -26,34 +32,62 @@ def slowdown_remarks(slowdown: float) -> list[str]:
     ]
 
 
+def energy_rise(problem: Problem, least: float, energy: float) -> float:
+    """By what fraction the energy is above an earlier one, if the area constraint forbids that."""
+    return energy / least - 1 if problem.area is not None and not problem.varying_forcing else 0.0
+
+
+def rise_remarks(rise: float, tolerance: float | None = None) -> list[str]:
+    """A warning, if the energy has risen at constant area."""
+    if rise <= LARGE_RISE:
+        return []
+    return [
+        f"The energy has risen by {100 * rise:.3g}%, which it cannot at constant area, so the "
+        f"result is wrong. Use a smaller {'dt' if tolerance is None else 'tolerance'}: the "
+        "constraint is not stable for long steps."
+    ]
+
+
 class Watch:
     """Follows the area law, self-crossings and the splitting constant. It never acts on them."""
 
-    def __init__(self, problem: Problem, curve: Array, start: Measures) -> None:
+    def __init__(self, problem: Problem, curve: Array, start: Measures, given: Array) -> None:
+        """``given`` is the user's outline, of which ``curve`` may be a resampling."""
         self._problem = problem
         energy = problem.sampler.energy
         self._has_law = problem.closed and not (
             energy.varies or problem.varying_forcing or problem.area is not None
         )
         if self._has_law:  # dA/dt = −2|W| + f E/a
-            self._loss = 2 * problem.anisotropy.wulff_area(curve[0])
+            self._loss = 2 * wulff.convex_area(problem.sampler, curve[0])
             weight = float(problem.sampler(energy.weight, curve[0]))
             self._gain = problem.constant_forcing / weight
-        self._lawful_area = self._largest_area = start.area
-        self._drift = self._slowdown = 0.0
-        self._crossed_at = 0.0 if problem.crossed else math.nan
-        self._may_cross = problem.forced or not problem.closed
+        given_area, crossed = start.area, problem.crossed
+        if given is not curve:
+            given_area = -problem.orientation * polygon.signed_area(given)
+            crossed = polygon.crosses_itself(given, problem.closed)
+        self._lawful_area = given_area
+        self._largest_area = max(start.area, given_area)
+        self._drift, self._slowdown = abs(start.area - given_area), 0.0
+        self.resampling_error = self._drift / area_scale(problem, start)
+        self._is_crossed_by_nodes = problem.crossed and not crossed
+        self._least_energy, self._rise = start.energy, 0.0
+        self._crossed_at = 0.0 if crossed else math.nan
+        self._may_cross = (problem.forced or not problem.closed) and not problem.crossed
         self._last_checked = curve
 
     def memory(self) -> dict[str, Array]:
         """What a resumed run needs to reach the same verdicts."""
         numbers = [self._lawful_area, self._largest_area, self._drift, self._slowdown]
-        return {"watch": np.array([*numbers, self._crossed_at])}
+        energies = np.array([self._least_energy, self._rise])
+        return {"watch": np.array([*numbers, self._crossed_at]), "energies": energies}
 
     def recall(self, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
         *numbers, self._crossed_at = memory["watch"].tolist()
         self._lawful_area, self._largest_area, self._drift, self._slowdown = numbers
+        if "energies" in memory:  # version 0.2 did not keep them
+            self._least_energy, self._rise = memory["energies"].tolist()
 
     def observe(self, t: float, dt: float, curve: Array, before: Measures, step: Step) -> None:
         """Take in the step that ended at time t."""
@@ -63,6 +97,8 @@ class Watch:
             self._lawful_area += dt * rate
             self._largest_area = max(self._largest_area, after.area)
             self._drift = max(self._drift, abs(after.area - self._lawful_area))
+        self._least_energy = min(self._least_energy, after.energy)
+        self._rise = max(self._rise, energy_rise(self._problem, self._least_energy, after.energy))
         if step.splitting and self._problem.splitting is None:
             self._slowdown = max(self._slowdown, step.slowdown)
         if self._awaits_crossing:
@@ -87,9 +123,16 @@ class Watch:
             return self._drift / self._largest_area
         return None
 
-    def remarks(self, tolerance: float | None, nodes: int | None) -> list[str]:
-        """What the user should know about the run so far."""
+    def remarks(self, tolerance: float | None, nodes: int | None, error: float | None) -> list[str]:
+        """What the user should know about the run so far, whose error estimate is ``error``."""
         remarks = []
+        if self._is_crossed_by_nodes or self.resampling_error > LARGE_ERROR:
+            effect = f"changes the curve's area by {100 * self.resampling_error:.2g}%"
+            if self._is_crossed_by_nodes:
+                effect += " and makes it cross itself, which the outline as given does not"
+            remarks.append(
+                f"Resampling to nodes={nodes} {effect}. Use more nodes, or leave nodes out."
+            )
         if not math.isnan(self._crossed_at):
             when = f"by t = {self._crossed_at:.6g}" if self._crossed_at else "at the start"
             remarks.append(
@@ -113,4 +156,9 @@ class Watch:
                 f"The area drifts from the exact law dA/dt = −2|W| + fE by {100 * drift:.3g}% of "
                 f"its largest value, so the result is under-resolved. {advice}."
             )
-        return remarks
+        elif error is not None and error > LARGE_ERROR:
+            remarks.append(
+                f"The run is under-resolved: its error_estimate reaches {100 * error:.3g}% of the "
+                f"curve's size, though a steady shape at its end may be right. {advice}."
+            )
+        return remarks + rise_remarks(self._rise, tolerance)

@@ -1,5 +1,7 @@
 """Runs with fixed steps: times, ends, input, symmetries and exact answers."""
 
+import sys
+
 import by_hand
 import numpy as np
 import pytest
@@ -133,6 +135,49 @@ def test_petsc_options_reach_the_solver_and_leave_nothing_behind(capfd):
     assert PETSc.Options().getAll() == before
     np.testing.assert_allclose(csf.step(MIKULA, sixfold, dt=1e-3), tuned, atol=1e-9)
     assert not capfd.readouterr().out
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("options", "shown"),
+    [
+        ({"ksp_type": "gmres"}, "type: gmres"),
+        ({"ksp_type": "gmres", "pc_type": "jacobi"}, "type: jacobi"),
+        ({"snes_linesearch_type": "bt"}, "type: bt"),
+        ({"ksp_type": "gmres", "-ksp_rtol": 3e-7}, "relative=3e-07"),
+    ],
+)
+def test_a_valid_petsc_option_takes_effect_and_is_not_reported(options, shown, capfd):
+    csf.solve(CIRCLE, t_end=1e-3, dt=1e-3, petsc_options=options | {"snes_view": None})
+    assert shown in capfd.readouterr().out
+    csf.solve(CIRCLE, t_end=1e-3, dt=1e-3, petsc_options={"snes_view": None})
+    assert shown not in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("options", [None, {"ksp_type": "gmres"}])
+@pytest.mark.parametrize("exception", [KeyboardInterrupt, ZeroDivisionError])
+def test_an_exception_in_a_callback_of_petsc_arrives_as_itself(exception, options):
+    def interrupt(frame, event, argument):
+        if event == "call" and frame.f_code.co_name == callback:
+            raise exception
+
+    expected = csf.step(CIRCLE, dt=1e-3)
+    for callback in ("_residual", "_jacobian", "_test"):  # noqa: B007
+        with pytest.raises(exception):
+            sys.setprofile(interrupt)  # which Python unsets when it raises
+            csf.solve(CIRCLE, t_end=0.1, dt=1e-3, petsc_options=options)
+        np.testing.assert_array_equal(csf.step(CIRCLE, dt=1e-3), expected)
+
+
+@pytest.mark.parametrize("control", [{"dt": 1e-3}, {"tolerance": 1e-2}])
+def test_a_curve_that_is_slow_only_in_the_plane_is_not_steady(control):
+    rim, disc = csf.curves.circle(128, 0.9999), csf.surfaces.hyperbolic_disc()
+    assert csf.solve(rim, disc, t_end=0.2, steady=1e-3, **control).status == "finished"
+
+
+def test_a_contour_from_opencv_is_a_curve():
+    contour = np.array([[[0, 0]], [[30, 0]], [[30, 20]], [[0, 20]]], dtype=np.int32)
+    np.testing.assert_array_equal(csf.solve(contour, t_end=1).curves[0], contour[:, 0])
 
 
 @pytest.mark.parametrize(
