@@ -24,6 +24,8 @@ GROWTH, MOST_STEPS = 4, 256
 #: It is due sooner if the steps' size has changed by this fraction of the curve's thickness, and
 #: by this fraction of all its change so far.
 LEAST_CHANGE, RELATIVE_CHANGE = 0.005, 0.5
+#: A curve with no inside counts as enclosing this fraction of its squared length.
+NO_INSIDE = 1 / 30
 
 
 class GlobalError:
@@ -39,7 +41,7 @@ class GlobalError:
 
     def observe(self, t: float, dt: float, curve: Array, step: Step, is_last: bool) -> None:
         """Take in the step that began at time t and ended with ``curve``."""
-        area = area_scale(self._problem, step.measures)
+        area = area_scale(self._problem, step.measures, NO_INSIDE)
         self._largest_area = max(self._largest_area, area)
         speed = math.sqrt(np.vdot(step.u, step.u) / len(curve)) / dt
         # A cheap stand-in for the step's own error, which says when to take a closer look.

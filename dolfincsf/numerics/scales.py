@@ -18,8 +18,8 @@ class Scales(NamedTuple):
     forcing: float  # the largest |f|
 
 
-def area_scale(problem: Problem, measures: Measures) -> float:
-    """The enclosed area; where that means nothing, the area of a fairly round curve."""
+def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200) -> float:
+    """The enclosed area; where that means nothing, at least ``no_inside`` × the squared length."""
     if not problem.closed or problem.crossed:
-        return max(abs(measures.area), measures.length**2 / 200)
+        return max(abs(measures.area), no_inside * measures.length**2)
     return max(abs(measures.area), THINNEST * measures.length**2)

@@ -39,8 +39,10 @@ def test_the_estimate_has_the_size_of_the_error_where_there_is_no_area_law(radiu
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("dt", [0.03, 0.003])
 def test_the_estimate_of_a_pinned_curve_follows_its_decay(dt):
-    solution = csf.solve(csf.curves.segment(129, bulge=0.02), t_end=3, dt=dt, closed=False)
-    error = largest_area_error(solution, lambda t: 0.04 / np.pi * np.exp(-(np.pi**2) * t))
+    arc = csf.curves.segment(129, bulge=0.2)
+    solution = csf.solve(arc, t_end=3, dt=dt, closed=False)
+    fine = csf.solve(arc, t_end=3, tolerance=1e-5, nodes=129, closed=False).diagnostics
+    error = largest_area_error(solution, lambda t: np.interp(t, fine["t"], fine["area"]))
     assert error / 2 < solution.error_estimate < 2 * error
 
 
