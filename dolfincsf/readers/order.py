@@ -3,6 +3,7 @@
 import numpy as np
 
 from dolfincsf.polygon import describe_point, size
+from dolfincsf.readers.gaps import measure
 from dolfincsf.readers.outline import Floats, distance
 from dolfincsf.readers.rings import is_simple
 from dolfincsf.remarks import remark
@@ -12,7 +13,14 @@ _LONG_CLOSING_EDGE = 3
 
 
 def check_order(points: Floats, where: str) -> None:
-    """Refuse points that were sorted, and warn of a curve whose ends lie far apart."""
+    """Refuse points that were sorted, and warn of long edges that may not be meant."""
+    if not _check_sorted(points, where):
+        _check_jumps(points, where)
+        _check_closing_edge(points, where)
+
+
+def _check_sorted(points: Floats, where: str) -> bool:
+    """Whether a remark was made."""
     for axis, name in enumerate("xy"):
         steps = np.diff(points[:, axis])
         if len(points) < 6 or not ((steps >= 0).all() or (steps <= 0).all()):
@@ -31,8 +39,11 @@ def check_order(points: Floats, where: str) -> None:
             raise ValueError(message)
         if zigzags or crosses:
             remark(message)
-            return
+            return True
+    return False
 
+
+def _check_closing_edge(points: Floats, where: str) -> None:
     gap, longest = distance(points[0], points[-1]), distance(points[1:], points[:-1]).max()
     # A short gap, such as a blunt trailing edge, hardly changes the area.
     if gap > _LONG_CLOSING_EDGE * longest and gap > 0.05 * size(points):
@@ -42,4 +53,20 @@ def check_order(points: Floats, where: str) -> None:
             f"{gap / longest:.0f} times as long as any other. If that is meant, repeat the first "
             "point at the end. If the border of an image cut the contour, pad the image first. "
             "For an open curve, set closed=False"
+        )
+
+
+def _check_jumps(points: Floats, where: str) -> None:
+    """Warn of pieces that each close by themselves, with long edges from one to the next."""
+    edges = distance(points, np.roll(points, -1, axis=0))
+    ends = np.flatnonzero(edges > _LONG_CLOSING_EDGE * np.quantile(edges, 0.75))
+    if len(ends) < 2 or ends[-1] != len(points) - 1:
+        return
+    sizes, gaps, _, longest = measure(points, ends[:-1] + 1, closed=True)
+    # A few points in a row, as on a thin spike, always seem to close.
+    if (sizes >= 6).all() and (gaps <= 1.5 * longest).all():
+        remark(
+            f"{where}: these look like {len(ends)} curves, the second from "
+            f"{describe_point(points[ends[0] + 1])}, but are read as one. If they are several, put "
+            "an empty line between them; if not, repeat the first point at the end"
         )

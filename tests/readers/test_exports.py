@@ -142,7 +142,16 @@ def test_x_is_the_column_of_an_image(read, header, form):
 
 
 @pytest.mark.parametrize(
-    "title", ["# col,row", "# 14 rows, 2 columns", "# angle = 30", "# angle 30", "# theta phi"]
+    "title",
+    [
+        "# converted from r, theta",
+        "# r z",
+        "# col,row",
+        "# 14 rows, 2 columns",
+        "# angle = 30",
+        "# angle 30",
+        "# theta phi",
+    ],
 )
 def test_other_comments_leave_x_before_y(read, title):
     assert_array_equal(read(f"{title}\n" + table(OUTER)), OUTER)
@@ -241,3 +250,44 @@ def test_curves_of_any_lengths_may_stand_side_by_side(read, separator, header, c
 )
 def test_a_reading_that_has_changed_is_told_from_one_that_has_not(write, text, index, same):
     assert curve_is_read_as_before(write(text), index, True) is same
+
+
+def test_two_rings_with_nothing_between_them_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="look like 2 curves"):
+        read(table(np.concatenate([OUTER, OTHER + 200])))
+
+
+def test_an_empty_line_does_not_cut_a_curve_between_rows_of_nan(read):
+    text = table(OUTER[:1]) + "\n" + table(OUTER[1:]) + "NaN,NaN\n" + table(OTHER)
+    assert_array_equal(read(text, index=0), OUTER)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# y, x\n" + table(OUTER.T), "puts y before x"),
+        ("# row, col\n" + table([OUTER.ravel()]), "puts y before x"),
+        ("row index  column index\n" + table(OUTER, " "), "puts y before x"),
+        ("# polar coordinates r theta\n" + table(OUTER, " "), "one is an angle"),
+        ("# angle[deg] surface energy\n" + table(OUTER, " "), "one is an angle"),
+        ("# alpha gamma\n" + table(OUTER, " "), "one is an angle"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_title_that_contradicts_x_then_y_is_refused(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def test_numbers_above_a_header_do_not_make_a_table_wide(read):
+    assert_array_equal(
+        read("Date,2024,3,1,5\nx,y,a,b,c\n" + table(OUTER, ",", "{},{i},7,8")), OUTER
+    )
+
+
+def test_the_numbers_of_two_rows_are_no_point(read):
+    numbered = table(OUTER.T, ",", "{i},{}")
+    for names in (range(14), (f"V{n}" for n in range(14))):
+        assert_array_equal(read(table([["", *map(str, names)]]) + numbered), OUTER)
+    with pytest.raises(ValueError, match="may number the rows"):
+        read(numbered)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dolfincsf.readers.outline import Floats, distance, off_plane
 from dolfincsf.readers.rings import is_simple
 from dolfincsf.readers.tables.layout import BLANKS
-from dolfincsf.readers.tables.names import is_angle, named, words
+from dolfincsf.readers.tables.names import is_polar, named, words
 from dolfincsf.readers.tables.numerals import is_missing
 from dolfincsf.readers.tables.table import Table
 from dolfincsf.remarks import remark
@@ -61,12 +61,14 @@ def coordinates(table: Table, used: list[int]) -> Floats:
 def check_first_row(table: Table, points: Floats, closed: bool) -> None:
     """Refuse a first row that numbers the columns, as pandas does for an array without names."""
     first = [column[0] for column in table.columns]
-    if table.header_line or first not in (["0", "1"], ["1", "2"]) or len(points) < 4:
+    counts = any(first == [str(n + i) for i in range(len(first))] for n in (0, 1))
+    if table.header_line or not counts or len(first) > 3 or len(points) < 4:
         return
     rest = points[1:]
     others = np.concatenate([rest, rest[:1]]) if closed else rest
     is_repeated = (points[0] == points[-1]).all()
-    nearest = distance(points[0], rest[[0, -1]] if closed else rest[:1]).min()
+    edges = distance(points[0], rest[[0, -1]] if closed else rest[:1])
+    nearest, farthest = edges.min(), edges.max()
     # Not on the outline: its edges are the longest by far, or the outline closes without it.
     stands_apart = nearest > 1.5 * distance(others[1:], others[:-1]).max()
     stands_apart |= closed and (rest[0] == rest[-1]).all()
@@ -81,9 +83,11 @@ def check_first_row(table: Table, points: Floats, closed: bool) -> None:
     if len(rest) >= 5 and (above_floats or (stands_apart and not is_repeated)):
         raise ValueError(doubt)
     if first == ["0", "1"] and not is_repeated:
+        # Among whole numbers nothing tells a header from a point, unless they are adjacent pixels.
+        may_hide = len(rest) >= 5 and (rest % 1 == 0).all() and farthest > 1.5
         outside = distance(points[0], np.clip(points[0], rest.min(axis=0), rest.max(axis=0))) > 1
         tangles = closed and is_simple(rest) and not is_simple(points)
-        if stands_apart or tangles or (from_pandas and closed and outside):
+        if stands_apart or tangles or (from_pandas and closed and (outside or may_hide)):
             remark(f"{doubt}. It is read as a point")
 
 
@@ -124,7 +128,7 @@ def _by_position(table: Table) -> list[int]:
     if any(names):
         where = f"{table.name}, line {table.header_line}: the columns {names[0]!r} and {names[1]!r}"
         reversed_ = named(names, "y") == [0] or named(names, "x") == [1]
-        if any(map(is_angle, names)) and not all(map(is_angle, names)):
+        if is_polar(names):
             raise ValueError(
                 f"{where} do not look like x and y, as one is an angle. Convert polar coordinates "
                 "to x = r cos θ and y = r sin θ; if the columns are x and y, name them so"

@@ -10,9 +10,22 @@ from dolfincsf.readers.tables.layout import (
     is_comment,
     split,
 )
-from dolfincsf.readers.tables.names import BRACKETS, UNIT, is_angle, named, named_plainly, words
+from dolfincsf.readers.tables.names import (
+    BRACKETS,
+    UNIT,
+    is_angle,
+    is_function_of_angle,
+    is_polar,
+    named,
+    named_plainly,
+    words,
+)
 from dolfincsf.readers.tables.numerals import is_missing, value
 from dolfincsf.remarks import remark
+
+_ROW_BEFORE_COLUMN = re.compile(
+    r"\brows?(?:\W+(?:index|indices|number))?\W+col(?:umn)?s?\b(?!\W*\d)", re.IGNORECASE
+)
 
 
 def read_header(
@@ -45,16 +58,21 @@ def read_header(
         if fits and (layout.delimiter != BLANKS or words(line)[:1] in (["r"], ["theta"])):
             return number, cells
     for number, line in reversed(above):
-        if names := _names_with_an_angle(line, layout):
+        if names := _other_names(line, layout):
             return number, names
+    check_x_comes_first(above, name)
+    return 0, []
+
+
+def check_x_comes_first(above: list[tuple[int, str]], name: str) -> None:
+    """Refuse a title that is no usable header, yet says that y comes before x."""
     for number, line in above[-3:]:
         x, y = (named_plainly(words(line), axis) for axis in "xy")
-        if (x and y and y[0] < x[0]) or re.search(r"(?i)\brows?\W+col(?:umn)?s?\b(?!\W*\d)", line):
+        if (x and y and y[0] < x[0]) or _ROW_BEFORE_COLUMN.search(line):
             raise ValueError(
                 f"{name}, line {number}: {line.strip()[:60]!r} puts y before x but does not match "
-                "the columns; write a plain header, such as 'y x', above the data"
+                "the columns; write a plain header, such as 'y x', above a line for each point"
             )
-    return 0, []
 
 
 def _readings(line: str, layout: Layout) -> list[list[str]]:
@@ -69,16 +87,18 @@ def _readings(line: str, layout: Layout) -> list[list[str]]:
     ]
 
 
-def _names_with_an_angle(line: str, layout: Layout) -> list[str]:
-    """The names in a line like '# r theta' or 'angle energy'; otherwise none."""
+def _other_names(line: str, layout: Layout) -> list[str]:
+    """The names in a line like '# r theta', 'angle energy' or '# i j'; otherwise none."""
+    tokens = re.split(r"[\s,;]+", re.sub(BRACKETS, "", line))
+    # A setting such as 'angle = 30' is no header, nor is 'converted from r, theta'.
+    if "=" in line or "from" in words(line) or any(value(each) is not None for each in tokens):
+        return []
     aligned = re.split(r"\s{2,}", line.strip("#%!/ \t"))
-    for names in (*_readings(line, layout), aligned):
-        # A setting such as 'angle = 30' is no header, and two angles are coordinates on a surface.
-        has_value = "=" in "".join(names) or any(
-            value(word) is not None for name in names for word in name.split()
-        )
-        fits = filled_width(names) == layout.width and all(map(words, names[: layout.width]))
-        if fits and not has_value and sum(map(is_angle, names)) == 1:
+    in_prose = [each for each in tokens if is_angle(each) or is_function_of_angle(each)]
+    for names in (*_readings(line, layout), aligned, in_prose):
+        if filled_width(names) != layout.width or not all(map(words, names[: layout.width])):
+            continue
+        if is_polar(names) or sorted(map(words, names)) == [["i"], ["j"]]:
             return names
     return []
 

@@ -51,6 +51,18 @@ def is_angle(name: str) -> bool:
     return not _ANGLES.isdisjoint(spelt if len(spelt) <= 2 else spelt[:1])
 
 
+def is_function_of_angle(name: str) -> bool:
+    """Whether a name is that of a radius or a surface energy."""
+    return not {"r", "rho", "ρ", "radius", "gamma", "γ", "energy"}.isdisjoint(words(name)[:1])
+
+
+def is_polar(names: list[str]) -> bool:
+    """Whether names are an angle and a function of it. Two angles are coordinates on a surface."""
+    spelt = [words(name)[:1] for name in names]
+    angles = [name for name in names if is_angle(name) and not is_function_of_angle(name)]
+    return len(angles) == 1 or spelt[-1] in (["gamma"], ["γ"]) or sorted(spelt) == [["r"], ["t"]]
+
+
 def _without_unit(name: str) -> list[str]:
     return [word for word in words(name) if not re.fullmatch(UNIT, word)]
 

@@ -79,7 +79,9 @@ def _points(table: Table, used: list[int], closed: bool) -> tuple[Table, Floats]
     absent = rows_without_a_point(table, used)
     if absent.any() and not absent.all():
         gaps = table.lines[absent]
-        rest = replace(table.only(~absent), empty_lines=np.union1d(table.empty_lines, gaps))
+        # Where NaN separates the curves, an empty line means no more than a comment does.
+        marks = np.union1d(table.comment_lines, table.empty_lines)
+        rest = replace(table.only(~absent), empty_lines=gaps, comment_lines=marks)
         points = coordinates(rest, used)
         if separates(points, rest.rows_below(gaps), closed):
             return rest, points

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dolfincsf.readers.arrays import split_points
-from dolfincsf.readers.outline import Floats, Outline, check_count, plane_points
+from dolfincsf.readers.outline import Floats, Outline, check_count, distance, plane_points
 from dolfincsf.readers.rings import is_simple
 from dolfincsf.readers.source import Source
+from dolfincsf.readers.tables.headers import check_x_comes_first
 from dolfincsf.readers.tables.layout import filled_width, split
 from dolfincsf.readers.tables.names import named
 from dolfincsf.readers.tables.numerals import is_missing, parse_columns, value
@@ -32,15 +33,17 @@ def read_wide(lines: Lines, source: Source) -> list[Outline]:
     least = 4 if source.closed else 5
     delimiter = _delimiter(lines, least)
     rows = _rows(lines, delimiter) if delimiter else []
-    if not rows:
+    if not rows or (len(rows) > 2 and max(len(row.cells) for row in rows) < 5):
         return []
     name = source.name
     check_count(sum(len(row.cells) for row in rows) // 2, "points", name)
     labels, same_length = [row.label for row in rows], len({len(row.cells) for row in rows}) == 1
     axes = [i for axis in "xyz" for i in named(labels, axis)]
     is_labelled = len(axes) == len(rows) and len(named(labels, "x")) == len(named(labels, "y")) == 1
-    if len(rows) > 3 and (same_length and len(rows[0].cells) < 8):
+    if len(rows) > 3 and max(len(row.cells) for row in rows) < 8:
         return []
+    if not is_labelled:
+        check_x_comes_first(list(enumerate(lines.text[: rows[0].line - 1], 1)), name)
     values = _numbers(rows, delimiter, name)
     where = f"lines {rows[0].line} to {rows[-1].line}"
 
@@ -67,7 +70,7 @@ def _is_number(cell: str) -> bool:
 
 def _delimiter(lines: Lines, least: int) -> str:
     """The delimiter that cuts a long line into `least` numbers or more, after a label at most."""
-    longest = max((lines.text[i] for i in lines.content[-10:]), key=len, default="")
+    longest = max((lines.text[i] for i in lines.content[-2:]), key=len, default="")
     for delimiter in lines.delimiters:
         cells = [cell for cell in split(longest, delimiter) if cell]
         numbers = cells if cells and _is_number(cells[0]) else cells[1:]
@@ -89,10 +92,14 @@ def _rows(lines: Lines, delimiter: str) -> list[_Row]:
             if below >= 2:  # pandas numbers the columns, and the rows too if it leaves room
                 has_index = split(lines.text[i], delimiter)[0] == ""
                 continue
-        if rows or (len(cells) > 1 and all(map(_is_number, cells[:4]))):
+        if not rows and not label and len(cells) > 3 and not any(map(_is_number, cells)):
+            has_index = split(lines.text[i], delimiter)[0] == ""  # R leaves room for row names
+        elif len(cells) > 1 and all(map(_is_number, cells[:4])):
             if not rows and _has_header(lines.text[:i], len(cells), lines.delimiters):
                 return []
             rows.append(_Row(i + 1, label, cells))
+        elif rows:  # such as a header below a preamble of numbers
+            return []
     return rows
 
 
@@ -136,6 +143,12 @@ def _run_down(rows: list[Floats]) -> bool:
 
 def _by_axis(rows: list[Floats], where: str, source: Source) -> list[Outline]:
     points = np.column_stack(rows)
+    edges = distance(points, np.roll(points, -1, axis=0))
+    if points[0, :2].tolist() in ([0, 1], [1, 2]) and edges[0] > 1.5 * edges[1:-1].max():
+        raise ValueError(
+            f"{source.name}, {where}: the first column may number the rows; remove it, or give "
+            "each point a line if it is one"
+        )
     if len(rows) == 3:
         points = plane_points(points, f"{source.name}, {where}")
     return split_points(points, where, source.closed)
