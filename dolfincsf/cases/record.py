@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import re
 import time
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
@@ -25,6 +24,7 @@ from dolfincsf.files.store_writer import Writer, read_saved
 from dolfincsf.numerics.run import Run
 from dolfincsf.polygon import Array
 from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, State, Status
+from dolfincsf.stack import release
 
 #: Seconds between commits.
 INTERVAL = 1.0
@@ -40,6 +40,7 @@ class Outcome:
     message: str
     interrupted: bool
     area_drift: float | None
+    error_estimate: float | None
     remarks: list[str]
     steps: int
     diagnostics: dict[str, float]  # the last row
@@ -156,7 +157,8 @@ class Recording:
             self._steps_done = manifest["diagnostics"]["rows"] - 1
             self._warned[:] = dict.fromkeys([*manifest.get("warnings", []), *self._warned])
             if not goes_on:
-                standing = {key: manifest[key] for key in self._standing()}
+                stored: dict[str, Any] = {"error_estimate": None} | manifest  # 0.2.0 had none
+                standing = {key: stored[key] for key in self._standing()}
                 self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
                 return
         _require_known_checkpoint(manifest["packages"]["dolfincsf"], folder.path)
@@ -237,14 +239,14 @@ class Recording:
             "message": run.message or unfinished,
             "interrupted": run.status is None,
             "area_drift": run.area_drift,
+            "error_estimate": run.error_estimate,
             "remarks": run.remarks,
         }
 
 
 def _require_known_checkpoint(version: str, path: Path) -> None:
     """A release can carry on from the checkpoints of all releases from 0.2 up to itself."""
-    written, own = ([int(n) for n in re.findall(r"\d+", v)[:2]] for v in (version, __version__))
-    if not [0, 2] <= written <= own:
+    if not (0, 2) <= release(version) <= release(__version__):
         raise ValueError(
             f"{path} was written by dolfincsf {version}, and this is {__version__}. "
             "Resume it with that version, or run it again."

@@ -57,7 +57,6 @@ def scan(
     """
     if resume and overwrite:
         raise ValueError("Give resume or overwrite, not both.")
-    signals.start_solver()
     grid = ranks.together(lambda: Grid(*read_case(case)))
     summary = run_grid(grid, Path(out), resume, overwrite, summary_only, progress)
     bad = sum(status in BAD for status in summary["status"])
@@ -230,6 +229,7 @@ class _Job:
             return None
         remarks = dict.fromkeys([*warned, *outcome.remarks])
         numbers = {**outcome.diagnostics, "steps": outcome.steps, "area_drift": outcome.area_drift}
+        numbers["error_estimate"] = outcome.error_estimate
         return Row(index, str(outcome.status), outcome.message, " ".join(remarks), folder, numbers)
 
 

@@ -1,12 +1,9 @@
 """Ctrl-C and a cluster's time limit, put off until the step in hand is done and written."""
 
 import contextlib
-import importlib
 import signal
 import threading
 from collections.abc import Iterator
-
-from dolfincsf import stack
 
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -20,15 +17,6 @@ class Interrupted(KeyboardInterrupt):
 
     def __str__(self) -> str:
         return self.message
-
-
-def start_solver() -> None:
-    """Start MPI and PETSc, on every rank, and take back the signals that PETSc calls crashes."""
-    stack.require_dolfinx()
-    importlib.import_module("petsc4py.PETSc")
-    for number in (*_ENDING, signal.SIGPIPE):
-        if _may_handle() and (handler := signal.getsignal(number)) is not None:
-            signal.signal(number, handler)
 
 
 @contextlib.contextmanager

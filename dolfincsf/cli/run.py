@@ -12,6 +12,7 @@ import click
 
 from dolfincsf.cli import options
 from dolfincsf.cli.output import DONE, FAILED, print_json
+from dolfincsf.stack import require_dolfinx
 
 if TYPE_CHECKING:
     from dolfincsf.cases.case import Case
@@ -58,7 +59,7 @@ def _on_first_rank() -> Iterator[bool]:
     """A curve lives on one rank. But MPI and PETSc start and end on all of them together."""
     from dolfincsf.cases import signals
 
-    signals.start_solver()
+    require_dolfinx()
     from mpi4py import MPI
 
     try:
@@ -109,6 +110,8 @@ def _report(outcome: "Outcome", out: Path, seconds: float, as_json: bool) -> Non
     facts = [f"{name} {last[name]:.7g}" for name in ("energy", "length", "area")]
     if drift is not None:
         facts.append(f"drift from the area law {drift:.2g}")
+    if outcome.error_estimate is not None:
+        facts.append(f"estimated error {outcome.error_estimate:.2g} of the curve's size")
     said = f"the last step reached t = {last['t']:.7g}" if outcome.status == "failed" else None
     click.echo(f"{outcome.status}: {said or outcome.message}")
     click.echo(f"  {', '.join(facts)}")

@@ -34,12 +34,10 @@ def scan(
     \b
     mpiexec -n 4 dolfincsf scan case.toml --out DIR
     """
-    from dolfincsf.cases.signals import Interrupted, start_solver
-
-    start_solver()
     from dolfincsf.cases.grid import Grid
     from dolfincsf.cases.ranks import RankError, together
     from dolfincsf.cases.scans import run_grid
+    from dolfincsf.cases.signals import Interrupted
     from dolfincsf.files.store_scan import BAD
 
     def read() -> Grid:

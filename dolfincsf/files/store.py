@@ -50,6 +50,7 @@ def save(solution: Solution, folder: str | os.PathLike[str], *, overwrite: bool 
         "message": solution.message,
         "interrupted": False,
         "area_drift": solution.area_drift,
+        "error_estimate": solution.error_estimate,
         "remarks": solution.remarks,
     }
     try:
@@ -154,6 +155,7 @@ def _solution(
         status=Status(manifest["status"]),
         message=manifest["message"],
         area_drift=manifest["area_drift"],
+        error_estimate=manifest.get("error_estimate"),
         remarks=manifest["remarks"],
         settings=manifest["settings"],
         backdrop=_read_arrays(path / BACKDROP),

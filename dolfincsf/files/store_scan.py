@@ -16,12 +16,14 @@ from dolfincsf.files import atomic
 from dolfincsf.files.store import reading
 from dolfincsf.files.store_folder import Folder
 from dolfincsf.files.store_writer import as_text
-from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS
+from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Status
 
 #: Besides a solution's statuses: the case's input is wrong, or it has not been run yet.
 INVALID, PENDING = "invalid", "pending"
 BAD = (INVALID, "failed")
 _NUMBERS = (*COLUMNS, "steps", "area_drift")
+#: These follow the texts, so that the columns of 0.2.0 keep their positions.
+_LATER_NUMBERS = ("error_estimate", "extinction_time")
 _TEXTS = ("status", "message", "remarks", "folder")
 _JOURNAL = "rows.jsonl"
 #: Seconds between two writings of summary.csv, and the largest share of the time that they take.
@@ -53,7 +55,7 @@ class Table:
     def __init__(self, folder: Folder, axes: Mapping[str, list[Label]]) -> None:
         self.axes, self._folder = dict(axes), folder
         self._size = math.prod(map(len, axes.values()))
-        self._numbers = {name: np.full(self._size, np.nan) for name in _NUMBERS}
+        self._numbers = {name: np.full(self._size, np.nan) for name in _NUMBERS + _LATER_NUMBERS}
         self._texts = {name: [PENDING * (name == "status")] * self._size for name in _TEXTS}
         self._bytes, self._due, self._is_stale = 0, 0.0, True
 
@@ -127,9 +129,9 @@ class Table:
         }
         texts = {name: np.array(values, dtype=object) for name, values in self._texts.items()}
         numbers = {self._heading(name): values.copy() for name, values in self._numbers.items()}
-        return (
-            {"case": np.arange(self._size), **scanned, "status": texts["status"]} | numbers | texts
-        )
+        later = {heading: numbers.pop(heading) for heading in map(self._heading, _LATER_NUMBERS)}
+        first = {"case": np.arange(self._size), **scanned, "status": texts["status"]}
+        return first | numbers | texts | later
 
     def _heading(self, name: str) -> str:
         """Two diagnostics are named like settings, which may be scanned."""
@@ -140,6 +142,8 @@ class Table:
             texts[row.case] = str(getattr(row, name))
         for name, numbers in self._numbers.items():
             numbers[row.case] = row.numbers.get(name)
+        if row.status == Status.extinct:
+            self._numbers["extinction_time"][row.case] = row.numbers["t"]
 
 
 def _cell(value: Label, is_whole: bool) -> Label:

@@ -72,6 +72,15 @@ def test_a_later_end_extends_a_run_and_its_stored_case():
     assert Path("out/case.toml").read_text() == Path("whole/case.toml").read_text()
 
 
+@pytest.mark.filterwarnings("ignore:The area drifts")
+def test_the_error_estimate_survives_an_interruption():
+    wanted = csf.solve(csf.curves.mikula(32), t_end=0.02, dt=1e-3, save_every=0.005).error_estimate
+    run(FIXED, steps=7)
+    for _ in range(2):  # the second time, it has ended
+        assert run(FIXED, resume=True).error_estimate == pytest.approx(wanted, rel=1e-5)
+    assert csf.load("out").error_estimate == pytest.approx(wanted, rel=1e-5)
+
+
 def test_a_run_that_has_ended_stays_as_it_is():
     given = {"curve": "circle", "t_end": 1, "tolerance": 0.05}
     first = run(given)

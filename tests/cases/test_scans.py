@@ -99,6 +99,24 @@ def test_a_wulff_seed_grows_exactly_if_the_forcing_exceeds_one_over_its_scale():
     assert summary["t"][::2] == pytest.approx(-0.5 / 1.9 - np.log(0.05) / 1.9**2, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:The area drifts", "ignore:1 of 2 cases have")
+def test_the_table_has_the_error_estimate_and_the_extinction_time():
+    Path("own.py").write_text("def never(state, error_estimate, extinction_time): pass")
+    table = {"t_end": [0.1, 1], "stop.error_estimate": [7.0], "stop.extinction_time": [8.0]}
+    fixed = csf.scan(SMALL | {"stop": "own.py:never", "scan": table}, "out")
+    for row, t_end in zip(rows(), (0.1, 1), strict=True):
+        alone = csf.solve(csf.curves.circle(32), t_end=t_end, dt=1e-3)
+        assert float(row["error_estimate"]) == alone.error_estimate > 0
+        assert csf.load(Path("out", row["folder"])).error_estimate == alone.error_estimate
+        assert row["extinction_time"] == str(alone.extinction_time or "")
+        assert (row["stop.error_estimate"], row["stop.extinction_time"]) == ("7.0", "8.0")
+    assert fixed["extinction_time"] == pytest.approx([np.nan, 0.5], rel=0.02, nan_ok=True)
+
+    csf.scan({"curve": "circle", "scan": {"t_end": [1]}}, "controlled")
+    assert rows("controlled")[0]["error_estimate"] == ""
+    assert float(rows("controlled")[0]["extinction_time"]) == pytest.approx(0.5, rel=1e-2)
+
+
 def test_bad_cases_are_rows_and_users_text_is_no_formula():
     np.savetxt("=1+1.txt", csf.curves.circle(32))
     Path('@"γ", b.txt').write_text("1 2\n3 oops\n")

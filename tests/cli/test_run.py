@@ -129,3 +129,11 @@ def test_help_loads_nothing_heavy():
     assert "--resume" in done.stdout
     for package in ("numpy", "ufl", "mpi4py", "matplotlib", "pydantic"):
         assert package not in done.stderr
+
+
+def test_the_error_estimate_is_printed(cli):
+    printed = cli(f"{QUICK} --out out").stdout
+    estimate = csf.load(cli.folder / "out").error_estimate
+    assert f"estimated error {estimate:.2g} " in printed
+    again = cli(f"{QUICK} --out out --resume --json").stdout
+    assert json.loads(again)["error_estimate"] == estimate

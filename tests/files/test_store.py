@@ -33,6 +33,7 @@ def solution():
         status=csf.Status.steady,
         message="γ <&> $^$",
         area_drift=1 / 7,
+        error_estimate=1 / 9,
         remarks=["one", "two"],
         settings={"closed": True, "dt": None, "save_at": [1 / 3], "petsc_options": {"a": "1"}},
         backdrop={"wulff": csf.curves.circle(7)},
@@ -71,7 +72,7 @@ def test_a_loaded_solution_equals_the_saved_one_bit_for_bit(solution, saved):
             wanted.tobytes(),
         )
     assert loaded.status is csf.Status.steady
-    for name in ("message", "area_drift", "remarks", "settings", "anisotropy"):
+    for name in ("message", "area_drift", "error_estimate", "remarks", "settings", "anisotropy"):
         assert getattr(loaded, name) == getattr(solution, name)
 
 

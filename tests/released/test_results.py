@@ -29,6 +29,7 @@ def test_a_stored_result_opens_whole(folder, name):
     loaded, manifest = csf.load(path), json.loads((path / "result.json").read_text())
     for key in ("status", "message", "area_drift", "remarks", "settings"):
         assert getattr(loaded, key) == manifest[key]
+    assert loaded.error_estimate == manifest.get("error_estimate")
     assert loaded.closed == (name != "open")
 
     times, curves = manifest["times"], [np.load(file) for file in sorted(path.glob("curves/*.npy"))]
@@ -80,7 +81,9 @@ def test_a_stored_scan_resumes_to_the_table_of_an_unbroken_one(release, folder):
     assert_prints_the_same_keys(release, "scan", done)
     pairs = zip(rows(folder / "stored/scan"), rows(folder / "unbroken/scan"), strict=True)
     for got, wanted in pairs:
-        assert not wanted.keys() - got.keys()
+        assert list(got)[: len(wanted)] == list(wanted)
+        assert got["extinction_time"] == (got["t"] if got["status"] == "extinct" else "")
+        assert bool(got["error_estimate"]) == (got["case"] == "6")  # the one that is run afresh
         for column in ("case", "stop.after", "forcing", "splitting", "status", "steps", "nodes"):
             assert got[column] == wanted[column]
         for column in ("t", "energy", "length", "area", "area_drift"):
