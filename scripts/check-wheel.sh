@@ -6,7 +6,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 .venv/bin/python -m build --quiet --no-isolation --outdir "$work/dist"
-.venv/bin/python -m venv "$work/venv"
+python=$(sh scripts/find-python.sh)
+"$python" -m venv "$work/venv"
 # The locked versions, but only of the packages that the wheel itself asks for.
 grep -Eo '^[^ #]+==[^\\]+' requirements/dev.txt >"$work/versions.txt"
 cd "$work"
