@@ -1,25 +1,21 @@
 # docker build -t dolfincsf .
 # docker run --rm -v "$PWD/results:/results" dolfincsf
 #
-# BASE is any Debian or Ubuntu with Python 3.12 or newer. If it has DOLFINx, that one is used.
-ARG BASE=debian:13-slim
+# BASE is any Debian or Ubuntu, for amd64 or arm64. If it has DOLFINx, that one is used. If not,
+# and it has micromamba, mamba or conda, environment.yml is installed. If it has neither, it needs
+# to offer Python 3.12 or newer and to be for amd64, and a wheel of DOLFINx is installed.
+ARG BASE=docker.io/mambaorg/micromamba:2-debian13-slim
 FROM ${BASE}
 USER root
 
-# gcc and the headers compile users' forms; EGL and Mesa draw the 3D pictures with no display.
-# Left out: 100 MB of static libraries, sanitizers and a debugging tool.
-RUN printf 'path-exclude %s\n' '*/libpython3*.a' '*/lib*san.a' '*/lib*san.so*' '*lto-dump*' \
-        >/etc/dpkg/dpkg.cfg.d/dolfincsf \
-    && apt-get update \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends --no-upgrade \
-        gcc libc6-dev python3-dev python3-venv libegl1 libgl1 libgl1-mesa-dri tini \
-    && apt-get clean \
-    && rm -rf /var/lib/apt/lists/* /etc/dpkg/dpkg.cfg.d/dolfincsf
-
-COPY pyproject.toml requirements/image.txt docker/install-dependencies.sh /opt/dependencies/
+COPY environment.yml pyproject.toml requirements/constraints.txt requirements/image.txt \
+    scripts/find-conda.sh docker/install-dependencies.sh /opt/dependencies/
 RUN sh /opt/dependencies/install-dependencies.sh
 
+# UCX would take 4 MB for each MPI rank from /dev/shm, of which a container has 64 MB. System V's
+# shared memory does not count there.
 ENV PATH=/opt/venv/bin:$PATH \
+    UCX_TLS=self,sysv,tcp \
     DOLFINCSF_CACHE_DIR=/opt/kernels \
     DOLFINCSF_RESULTS=/results
 
@@ -33,7 +29,7 @@ RUN cd /opt/dolfincsf \
     && chmod -R a+rX /opt/dolfincsf /opt/kernels \
     && install -d -m 1777 /results
 
-# The entry point starts as root, to make /results writable, and then gives that up.
+# The entry point starts as root, to make /results writable, and then becomes its owner.
 WORKDIR /results
 ENTRYPOINT ["/bin/sh", "/opt/dolfincsf/docker/entrypoint.sh"]
 CMD ["demo", "sixfold"]

@@ -6,6 +6,6 @@ services:
     build:
       context: ..
       args:
-        BASE: ${BASE:-debian:13-slim}
+        BASE: ${BASE:-docker.io/mambaorg/micromamba:2-debian13-slim}
     volumes:
       - ../results:/results

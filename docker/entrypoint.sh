@@ -1,5 +1,5 @@
 #!/bin/sh
-# The image's entry point: stop being root, then run one of these.
+# The image's entry point: become the user who wants the results, then run one of these.
 #
 #   demo NAME        demos/NAME.py
 #   demos            every demo
@@ -9,7 +9,15 @@
 set -eu
 project=/opt/dolfincsf
 
-if [ "$(id -u)" = 0 ]; then
+# A rootless engine maps root, and root alone, to the user who started the container. That user's
+# folders look like root's here, and every other user here is a stranger on the host.
+is_rootless() {
+    grep -Eqs '^ *0 +[0-9]+ +1$' /proc/self/uid_map
+}
+
+if is_rootless; then
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+elif [ "$(id -u)" = 0 ]; then
     # Work as the owner of the mounted folder, so that what we write is theirs.
     user=$(stat -c %u:%g /results . | grep -v -m1 '^0:') || {
         # We cannot tell who will want the files, so everybody may use them.

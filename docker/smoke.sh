@@ -47,7 +47,11 @@ container() {
     local command=("$@")
     (($#)) || mapfile -t command < <(configured Cmd)
     name=$(buildah from --pull-never "$image")
-    buildah run "${options[@]}" "$name" -- "${entrypoint[@]}" "${command[@]}" </dev/null || status=$?
+    # It would also share the host's /dev/shm, where Docker and Podman give 64 MB.
+    local unshare=(unshare --mount)
+    ((EUID == 0)) || unshare=(buildah unshare "${unshare[@]}")
+    "${unshare[@]}" sh -c 'mount -t tmpfs -o size=64m shm /dev/shm && exec "$@"' sh \
+        buildah run "${options[@]}" "$name" -- "${entrypoint[@]}" "${command[@]}" </dev/null || status=$?
     buildah rm "$name" >/dev/null
     return $status
 }
@@ -64,6 +68,13 @@ as_root() {
 
 expect() {
     [[ $2 == "$1" ]] || { echo "Expected '$1', but got '$2'" >&2 && exit 1; }
+}
+
+# A command that fails prints nothing either, so its status counts too.
+expect_silence() {
+    local output
+    output=$("$@")
+    expect "" "$output"
 }
 
 step() {
@@ -98,15 +109,26 @@ chmod -R a+rX .
 input=(-v "$work/input:/data:ro")
 as_root 'mkdir -m 755 new owned roots
     echo keep | tee owned/old >roots/old
-    chmod 644 owned/old roots/old
-    chown 4321:4322 owned'
+    chmod 644 owned/old roots/old'
 new=(-v "$work/new:/results")
 owned=(-v "$work/owned:/results")
 
-step "The first experiment, in a folder that Docker has just made as root"
+# To a rootless engine, root is whoever runs this script.
+if [[ $(stat -c %u "$work/new") != 0 ]]; then
+    rootless=true owner=0:0
+else
+    rootless=false owner=4321:4322
+fi
+as_root "chown $owner owned"
+
+step "The first experiment, in a folder that the engine has just made"
 container "${new[@]}"
 ls "$work"/new/sixfold/*.png
-expect "" "$(as_root 'find new -mindepth 1 \( -user 0 -o ! -perm -o+rw \)')"
+if $rootless; then
+    expect_silence find "$work/new" ! -user "$(id -u)" -o -perm -o+w
+else
+    expect_silence as_root 'find new -mindepth 1 \( -user 0 -o ! -perm -o+rw \)'
+fi
 rm -r "$work/new/sixfold"
 
 step "A 3D picture, with no display"
@@ -115,31 +137,41 @@ test -s "$work/new/mountains_steady/surface.png"
 
 step "The command line on a mounted file, as the owner of the folder"
 container "${owned[@]}" "${input[@]}" run /data/outline.csv --t-end 0.02 --out outline
-expect 4321:4322 "$(as_root 'find owned/outline -printf "%U:%G\n" | sort -u')"
+expect "$owner" "$(as_root 'find owned/outline -printf "%U:%G\n" | sort -u')"
 expect "0 644 keep" "$(as_root 'echo $(stat -c "%u %a" owned/old) $(cat owned/old)')"
+expect 755 "$(stat -c %a "$work/owned")"
 
-step "In a folder of root's, the files that were there stay root's"
-container -v "$work/roots:/results" sh -c 'touch new && ! { rm -f old || echo >>old; } 2>/dev/null'
-expect "0 644 keep" "$(as_root 'echo $(stat -c "%u %a" roots/old) $(cat roots/old)')"
-expect 1000 "$(as_root 'stat -c %u roots/new')"
+if ! $rootless; then
+    step "In a folder of root's, the files that were there stay root's"
+    container -v "$work/roots:/results" sh -c 'touch new && ! { rm -f old || echo >>old; } 2>/dev/null'
+    expect "0 644 keep" "$(as_root 'echo $(stat -c "%u %a" roots/old) $(cat roots/old)')"
+    expect 1000 "$(as_root 'stat -c %u roots/new')"
+fi
 
 step "A mounted anisotropy, compiled under a --user with no name and no home"
+as_root 'chmod 777 new'
 container --user 5555:5555 "${new[@]}" "${input[@]}" run /data/outline.csv --t-end 0.02 \
     --anisotropy /data/my_gamma.py:quartic --set eps=0.3 --out own
 expect 5555 "$(as_root 'stat -c %u new/own/diagnostics.csv')"
 
-step "A scan on two ranks"
-container "${owned[@]}" "${input[@]}" timeout 300 mpiexec -n 2 dolfincsf scan /data/scan.toml --out scan
-expect 4 "$(as_root 'grep -c finished owned/scan/summary.csv')"
+for ranks in 4 16; do
+    step "A scan on $ranks ranks, with 64 MB in /dev/shm"
+    as_root 'df -m --output=size /dev/shm | grep -Eq " 6[34]$"'
+    container "${owned[@]}" "${input[@]}" --env PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
+        timeout 300 mpiexec -n $ranks dolfincsf scan /data/scan.toml --out scan$ranks
+    expect 4 "$(as_root "grep -c finished owned/scan$ranks/summary.csv")"
+done
 
-step "The built-in forms need no compiler, and no AVX or FMA"
-container sh -c 'PATH=/opt/venv/bin exec python /opt/dolfincsf/docker/compile_forms.py'
-container sh -c 'objdump -d /opt/kernels/*/*.so >code && ! grep -m1 -E "%[yz]mm|vfmadd" code'
+step "The built-in forms are compiled already, with no AVX or FMA"
+container --env XDG_CACHE_HOME=/tmp/cache sh -ec 'python /opt/dolfincsf/docker/compile_forms.py
+    ! ls /tmp/cache/dolfincsf/*/*.so 2>/dev/null'
+container sh -c '"$(gcc -print-prog-name=objdump)" -d /opt/kernels/*/*.so >code &&
+    ! grep -m1 -E "%[yz]mm|vfmadd" code'
 
 if $full; then
     step "Every demo"
     container "${new[@]}" --env XDG_CACHE_HOME=/results/cache demos
-    expect "" "$(as_root 'find new -path "new/cache/*.so"')" # none had to compile
+    expect_silence as_root 'find new -path "new/cache/dolfincsf/*.so"' # none had to compile
     step "The test suite"
     container tests -q
 fi
