@@ -12,7 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import dolfincsf as csf
-from dolfincsf.polygon import Array, signed_area
+from dolfincsf.geometry.polygon import signed_area
+from dolfincsf.geometry.vectors import Array
 
 
 def report(name: str, curves: list[Array], tolerance: float | None = None) -> None:

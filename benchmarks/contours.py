@@ -12,7 +12,7 @@ from skimage import draw, filters, measure, segmentation
 
 import dolfincsf as csf
 from benchmarks.timing import race
-from dolfincsf.polygon import Array
+from dolfincsf.geometry.vectors import Array
 
 SIZE, CENTER, NOISE = (140, 200), np.array([110.3, 70.6]), 0.1
 START = csf.curves.circle(200, 58, CENTER)

@@ -7,9 +7,10 @@ import ufl
 
 import dolfincsf as csf
 from benchmarks.timing import race
+from dolfincsf.geometry.topology import Topology
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model import form, symbols
-from dolfincsf.numerics.assembly import Interval
-from dolfincsf.polygon import Array
+from dolfincsf.scheme.mesh import Intervals
 
 DT, STEPS = 1e-4, 3500
 
@@ -18,7 +19,8 @@ def stock_solver(curve: Array, anisotropy: csf.Anisotropy) -> Callable[[], Array
     """The loop that a FEniCSx user would write. Setting it up is not timed."""
     import dolfinx.fem.petsc  # after dolfincsf has started MPI
 
-    interval, sampler = Interval(np.linspace(0, 1, len(curve) + 1), True), anisotropy._sampler
+    topology = Topology.closed([len(curve)])
+    interval, sampler = Intervals(topology, topology.parameter()), anisotropy._sampler
     mesh = dolfinx.mesh.Mesh(interval.mesh, symbols.INTERVAL)
     V = dolfinx.fem.FunctionSpace(mesh, symbols.space(2).ufl_element(), interval.nodal_space(2))
     x_old, u = dolfinx.fem.Function(V), dolfinx.fem.Function(V)

@@ -6,17 +6,18 @@ Names load on first use, so that reading a curve or a result starts neither MPI 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from dolfincsf.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from dolfincsf import anisotropies, curves, images, plots, surfaces
+    from dolfincsf.api.solution import Solution, SolveError, load
+    from dolfincsf.api.solve import solve, step
     from dolfincsf.cases.scans import scan
-    from dolfincsf.files.store import load
+    from dolfincsf.driver.result import State, Status
     from dolfincsf.model.anisotropy import Anisotropy
-    from dolfincsf.numerics.solve import solve, step
     from dolfincsf.readers.read import read_curve
-    from dolfincsf.solution import Solution, SolveError, State, Status
     from dolfincsf.terminal import progress
 
-__version__ = "0.3.0"
 __all__ = [
     "Anisotropy",
     "Solution",
@@ -39,16 +40,16 @@ __all__ = [
 #: The module that holds each name. The other names in __all__ are modules themselves.
 _HOMES = {
     "Anisotropy": "model.anisotropy",
-    "Solution": "solution",
-    "SolveError": "solution",
-    "State": "solution",
-    "Status": "solution",
-    "load": "files.store",
+    "Solution": "api.solution",
+    "SolveError": "api.solution",
+    "State": "driver.result",
+    "Status": "driver.result",
+    "load": "api.solution",
     "progress": "terminal",
     "read_curve": "readers.read",
     "scan": "cases.scans",
-    "solve": "numerics.solve",
-    "step": "numerics.solve",
+    "solve": "api.solve",
+    "step": "api.solve",
 }
 
 

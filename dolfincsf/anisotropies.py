@@ -6,10 +6,11 @@ import ufl
 from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import count, positive, real
+from dolfincsf.geometry.polygon import as_polygon, path, signed_area
+from dolfincsf.geometry.vectors import cross, left_normals, norms
 from dolfincsf.model.anisotropy import Anisotropy, UFLFunction
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.symbols import Expr
-from dolfincsf.polygon import as_polygon, cross, edges, left_normals, norms, signed_area
 
 __all__ = ["bgn", "crystalline", "elliptic", "isotropic", "kfold"]
 
@@ -115,7 +116,7 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
     corners = as_polygon(polygon, name="polygon")
     if signed_area(corners) < 0:
         corners = corners[::-1]
-    sides = edges(corners)
+    sides = np.diff(path(corners), axis=0)
     before = np.roll(sides, 1, axis=0)
     turns = np.arctan2(cross(before, sides), (before * sides).sum(axis=1))
     if turns.min() < -1e-9 or not np.isclose(turns.sum(), 2 * np.pi):

@@ -1,18 +1,18 @@
-"""Checks of plain arguments, with messages that name them."""
+"""Checks of plain arguments, with messages that name them.
+
+The command line needs them before it may load NumPy.
+"""
 
 import difflib
 import math
 import numbers
 from collections.abc import Iterable
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from typing import Any
 
 
 def real(name: str, value: object) -> float:
     """Return a finite number as a float."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
@@ -34,11 +34,23 @@ def count(name: str, value: object, least: int) -> int:
     return int(number)
 
 
-def pair(name: str, value: ArrayLike) -> NDArray[np.float64]:
-    """Return two finite numbers as an array."""
-    if np.shape(value) != (2,):
-        raise ValueError(f"{name} must be a pair of numbers, not {value!r}.")
-    return np.array([real(name, coordinate) for coordinate in np.asarray(value).tolist()])
+def not_negative(name: str, value: object) -> float:
+    """Return a finite number that is at least zero as a float."""
+    if (number := real(name, value)) < 0:
+        raise ValueError(f"{name} must not be negative, but is {number:g}.")
+    return number
+
+
+def switch(name: str, value: object) -> bool:
+    """Return True or False as a bool."""
+    if not isinstance(value := _unwrapped(value), bool):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return value
+
+
+def _unwrapped(value: Any) -> object:
+    """Python's number for NumPy's."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 def function_name(function: object) -> str:

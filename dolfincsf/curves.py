@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import count, pair, positive, real
-from dolfincsf.polygon import Array
+from dolfincsf.arguments import count, positive, real
+from dolfincsf.geometry.vectors import Array, pair
 
 __all__ = ["circle", "ellipse", "figure_eight", "mikula", "segment", "square"]
 

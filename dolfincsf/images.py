@@ -10,9 +10,9 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import pair, positive
+from dolfincsf.arguments import positive
+from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.gridded import GriddedWeight
-from dolfincsf.polygon import Array
 from dolfincsf.readers.masks import is_label_image
 from dolfincsf.readers.pixels import read_pixels
 from dolfincsf.remarks import remark

@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any
 
 from dolfincsf.arguments import positive
-from dolfincsf.solution import State
+from dolfincsf.driver.result import State
 
 #: Slurm's comes last: an mpiexec inside a job inherits it, and sets one of the others.
 RANK_VARIABLES = (

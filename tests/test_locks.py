@@ -11,7 +11,7 @@ import pytest
 
 import dolfincsf as csf
 from dolfincsf import locks
-from dolfincsf.files.store_folder import Folder
+from dolfincsf.results.folder import Folder
 
 PREAMBLE = """
 import errno, fcntl, pathlib, sys, time

@@ -7,7 +7,7 @@ import tqdm.std
 
 import dolfincsf as csf
 from dolfincsf import terminal
-from dolfincsf.solution import COLUMNS
+from dolfincsf.driver.result import COLUMNS
 
 
 class Screen(io.StringIO):

@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dolfincsf import anisotropies, curves, images, surfaces
-from dolfincsf.arguments import count, pair, positive, suggestion
+from dolfincsf.arguments import count, positive, suggestion
 from dolfincsf.cases import code
-from dolfincsf.cases.case import CURVES, KEYS, Case, split
+from dolfincsf.cases.case import CURVES, FUNCTIONS, KEYS, Case, split
 from dolfincsf.cases.inputs import Inputs
 from dolfincsf.cases.readings import Digest, Reading, digest
+from dolfincsf.driver.settings import DEFAULT_TOLERANCE, MOST_NODES
+from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.anisotropy import Anisotropy
-from dolfincsf.polygon import Array
 from dolfincsf.readers.read import read_curve
 from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
 
@@ -28,8 +29,8 @@ ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
     for name in module.__all__
     if name not in ("graph", "metric", "parametrised")  # they need a function
 }
-#: A built-in curve's points unless the case says otherwise, and the most that it may ask for.
-POINTS, MOST_POINTS = 256, 100_000_000
+#: A built-in curve's points unless the case says otherwise.
+POINTS = 256
 
 
 class Builder:
@@ -47,7 +48,7 @@ class Builder:
         anisotropy = self.anisotropy(case, settings["anisotropy"])
         curve = self._curve(case, settings, anisotropy)
         built: dict[str, Any] = {"anisotropy": anisotropy, "curve": curve}
-        for key in ("forcing", "term", "stop"):
+        for key in FUNCTIONS:
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])
         if "stop" in built:
@@ -116,8 +117,8 @@ class Builder:
         if name == "segment" and settings["closed"]:
             raise ValueError("A segment is an open curve, so it needs closed = false.")
         default = settings.get("nodes", _points_for(settings.get("tolerance")))
-        if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_POINTS:
-            raise ValueError(f"nodes must be at most {MOST_POINTS:,}, not {parameters['nodes']:,}.")
+        if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_NODES:
+            raise ValueError(f"nodes must be at most {MOST_NODES:,}, not {parameters['nodes']:,}.")
         make = functools.partial(_wulff, anisotropy) if name == "wulff" else getattr(curves, name)
         return np.asarray(_call(name, make, parameters))
 
@@ -187,8 +188,6 @@ def _with_warnings[T](content: T, remarks: list[str]) -> T:
 
 def _points_for(tolerance: float | None) -> int:
     """A polygon's distance from the smooth curve falls with the square of its points."""
-    from dolfincsf.numerics.controlled import DEFAULT_TOLERANCE  # here, as it starts MPI
-
     finer = 1 if tolerance is None else DEFAULT_TOLERANCE / max(tolerance, 1e-9)
     return math.ceil(POINTS * math.sqrt(max(finer, 1)))
 

@@ -4,10 +4,12 @@ Whether a value makes sense is left to the library, so that both give the same v
 """
 
 import copy
+import functools
+import operator
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import MISSING, Field, dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,10 +18,12 @@ import pydantic
 
 from dolfincsf import curves
 from dolfincsf.arguments import suggestion
+from dolfincsf.driver.settings import FIELDS, kinds
 
 CURVES = (*curves.__all__, "wulff")
+FUNCTIONS = tuple(setting.name for setting in FIELDS if Callable in kinds(setting))
 #: The keys that take a name, alone or in a table with its parameters.
-NAMED = ("curve", "anisotropy", "anisotropy.weight", "forcing", "term", "stop")
+NAMED = ("curve", "anisotropy", "anisotropy.weight", *FUNCTIONS)
 #: Gives a file another name, from the key that names it and its present one.
 type Rename = Callable[[str, str], str]
 
@@ -40,35 +44,38 @@ class _Anisotropy(_Named):
     weight: _Named | None = None
 
 
-def _key(expected: str, default: object = None) -> Any:
-    return pydantic.Field(default, description=expected)
-
-
 _FUNCTION = '"file.py:function"'
+#: For each type of a setting: its type in a case file, and what messages call that.
+_IN_TOML: dict[object, tuple[Any, str]] = {
+    float: (float, "a finite number"),
+    int: (_Whole, "a whole number"),
+    bool: (bool, "true or false"),
+    list: (list[float], "a list of numbers"),
+    Mapping: (dict[str, str | int | float | bool], "a table"),
+    Callable: (_Named, _FUNCTION),
+}
 
 
-class _Keys(pydantic.BaseModel, extra="forbid", strict=True, allow_inf_nan=False):
-    curve: _Named = _key("a built-in curve's name, a file, or a table with a name", ...)
-    curve_index: _Whole | None = _key("a whole number")
-    t_end: float = _key("a finite number", ...)
-    dt: float | None = _key("a finite number")
-    tolerance: float | None = _key("a finite number")
-    nodes: _Whole | None = _key("a whole number")
-    save_every: float | None = _key("a finite number")
-    save_at: list[float] | None = _key("a list of numbers")
-    forcing: float | _Named = _key(f"a finite number or {_FUNCTION}", 0.0)
-    term: _Named | None = _key(_FUNCTION)
-    closed: bool = _key("true or false", True)
-    preserve_area: bool = _key("true or false", False)
-    splitting: float | None = _key("a finite number")
-    steady: float | None = _key("a finite number")
-    stop: _Named | None = _key(_FUNCTION)
-    petsc_options: dict[str, str | int | float | bool] | None = _key("a table of options")
-    anisotropy: _Anisotropy = _key(
-        f"a built-in name or {_FUNCTION}, or a table with such a name", _Anisotropy()
-    )
+def _key(kind: Any, expected: str, default: object) -> Any:
+    kind = kind | None if default is None else kind
+    return kind, pydantic.Field(... if default is MISSING else default, description=expected)
 
 
+def _key_of_setting(setting: Field[Any]) -> Any:
+    types, names = zip(*(_IN_TOML[kind] for kind in kinds(setting)), strict=True)
+    return _key(functools.reduce(operator.or_, types), " or ".join(names), setting.default)
+
+
+_Keys = pydantic.create_model(
+    "_Keys",
+    __config__=pydantic.ConfigDict(extra="forbid", strict=True, allow_inf_nan=False),
+    curve=_key(_Named, "a built-in curve's name, a file, or a table with a name", MISSING),
+    curve_index=_key(*_IN_TOML[int], None),
+    **{setting.name: _key_of_setting(setting) for setting in FIELDS},
+    anisotropy=_key(
+        _Anisotropy, f"a built-in name or {_FUNCTION}, or a table with such a name", _Anisotropy()
+    ),
+)
 KEYS = tuple(_Keys.model_fields)
 
 
@@ -109,7 +116,7 @@ class Case:
             # A misspelt key is the cause of a missing one, so it comes first.
             first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
             raise self._mistake(first["type"], first["loc"]) from None
-        for key in ("forcing", "term", "stop"):
+        for key in FUNCTIONS:
             if isinstance(named := settings.get(key), dict) and not split(named["name"])[1]:
                 raise self._mistake("", (key,))
         return settings

@@ -9,7 +9,7 @@ from typing import Any
 
 from dolfincsf.arguments import count, real, suggestion
 from dolfincsf.cases.case import KEYS, Case, Rename, changed_files, unknown_key, with_files
-from dolfincsf.files.store_scan import Label
+from dolfincsf.results.scan_table import Label
 
 MOST_CASES = 1_000_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "log")

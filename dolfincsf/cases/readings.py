@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dolfincsf.polygon import Array
+from dolfincsf.geometry.vectors import Array
 
 _PRIME = 2**31 - 1
 #: Digests that differ by this fraction of the largest value differ only by rounding.

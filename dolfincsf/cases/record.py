@@ -11,20 +11,21 @@ from typing import Any, Self
 
 import numpy as np
 
-from dolfincsf import __version__
-from dolfincsf.backdrop import backdrop
+from dolfincsf.api.solution import summary_picture
 from dolfincsf.cases.build import Builder
 from dolfincsf.cases.case import Case, with_files
 from dolfincsf.cases.code import blaming_user_code
 from dolfincsf.cases.inputs import as_toml, require_same
 from dolfincsf.cases.readings import digests, require_read_as_before
-from dolfincsf.files import atomic, store
-from dolfincsf.files.store_folder import Folder
-from dolfincsf.files.store_writer import Writer, read_saved
-from dolfincsf.numerics.run import Run
-from dolfincsf.polygon import Array
-from dolfincsf.solution import COLUMNS, INTEGER_COLUMNS, Solution, State, Status
+from dolfincsf.driver.result import COLUMNS, INTEGER_COLUMNS, Result, State, Status
+from dolfincsf.driver.run import Run
+from dolfincsf.geometry.vectors import Array
+from dolfincsf.results import atomic, store
+from dolfincsf.results.backdrop import backdrop
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.writer import Writer, read_saved
 from dolfincsf.stack import release
+from dolfincsf.version import __version__
 
 #: Seconds between commits.
 INTERVAL = 1.0
@@ -133,7 +134,7 @@ class Recording:
     def draw(self) -> None:
         """Add the summary picture."""
         assert self._folder is not None
-        store.draw_summary(self._folder)
+        store.draw_summary(self._folder, summary_picture)
 
     def _build(self) -> None:
         with blaming_user_code():
@@ -214,11 +215,11 @@ class Recording:
         self._rows.clear()
         self._curves.clear()
 
-    def _so_far(self, writer: Writer) -> Solution:
+    def _so_far(self, writer: Writer) -> Result:
         """Enough of the solution to tell which part of the plane its pictures show."""
         state = self._run.state
         saved = [*writer.some_curves(), *self._curves, (state.t, state.curve)]
-        return Solution(
+        return Result(
             times=np.array([t for t, _ in saved]),
             curves=[curve for _, curve in saved],
             diagnostics={name: np.array([value]) for name, value in state.diagnostics.items()},

@@ -20,9 +20,9 @@ from dolfincsf.cases.inputs import as_toml, require_same
 from dolfincsf.cases.read import read_case
 from dolfincsf.cases.readings import Reading, digests, require_read_as_before
 from dolfincsf.cases.record import Recording
-from dolfincsf.files.store_folder import Folder, carried_over
-from dolfincsf.files.store_scan import BAD, INVALID, PENDING, Row, Table, case_folder
 from dolfincsf.locks import BusyError
+from dolfincsf.results.folder import Folder, carried_over
+from dolfincsf.results.scan_table import BAD, INVALID, PENDING, Row, Table, case_folder
 
 #: How many of its runs' warnings a rank shows at once. The table has them all.
 _SHOWN_WARNINGS = 10

@@ -11,13 +11,13 @@ from typing import NoReturn
 
 import click
 
-from dolfincsf import __version__
 from dolfincsf.cli.check import check
 from dolfincsf.cli.output import BAD_INPUT, FAILED, end, show_warning, speaks
 from dolfincsf.cli.plot import plot
 from dolfincsf.cli.run import run
 from dolfincsf.cli.scan import scan
 from dolfincsf.stack import InstallationError
+from dolfincsf.version import __version__
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
 

@@ -34,8 +34,7 @@ def check(
     dolfincsf check my_gamma.py:squarish --set eps=0.1
     """
     from dolfincsf import plots
-    from dolfincsf.arguments import pair
-    from dolfincsf.polygon import describe_point
+    from dolfincsf.geometry.vectors import describe_point, pair
 
     anisotropy, place = _build(name, assignments), pair("--at", z)
     if not speaks():

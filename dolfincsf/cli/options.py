@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dolfincsf.driver.settings import FIELDS, declared, kinds
+
 if TYPE_CHECKING:
     from dolfincsf.cases.case import Case
 
@@ -24,23 +26,31 @@ set_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
 
+
+def _option_of(setting: dataclasses.Field[Any]) -> Callable[[Command], Command]:
+    about, types, name = declared(setting), kinds(setting), setting.name.replace("_", "-")
+    if types == [bool]:
+        spelling = about.option if isinstance(about.option, str) else f"--{name}/--no-{name}"
+        return click.option(spelling, default=None, help=about.help)
+    if Callable in types:
+        return click.option(
+            f"--{name}",
+            metavar="NUMBER|FILE.py:NAME",
+            callback=lambda context, option, text: text and _parse(text),
+            help=about.help,
+        )
+    return click.option(f"--{name}", type=types[0], help=about.help)
+
+
 _CASE_OPTIONS = [
     click.argument("source", metavar="CASE"),
     click.option("--out", required=True, metavar="DIR", help="The folder to write."),
     click.option("--resume", is_flag=True, help="Carry on with what is in DIR."),
     click.option("--overwrite", is_flag=True, help="Replace what dolfincsf wrote to DIR before."),
-    click.option("--t-end", type=float, help="The time at which to end."),
-    click.option("--dt", type=float, help="A fixed step. Without it, steps are chosen."),
-    click.option("--tolerance", type=float, help="The error to aim for, without --dt."),
-    click.option("--nodes", type=int, help="A fixed number of nodes."),
-    click.option("--save-every", type=float, help="Save the curve at the multiples of this time."),
     click.option("--anisotropy", metavar="NAME", help="A built-in name, or file.py:name."),
     set_option,
-    click.option("--forcing", metavar="F", help="A number, or file.py:name."),
     click.option("--curve-index", type=int, help="Which of a file's curves, from 0."),
-    click.option("--closed/--open", default=None, help="An open curve has its ends pinned."),
-    click.option("--preserve-area/--no-preserve-area", default=None, help="Keep the area."),
-    click.option("--steady", type=float, help="End once the curve moves slower than this."),
+    *(_option_of(setting) for setting in FIELDS if declared(setting).option),
     json_option,
 ]
 
@@ -66,8 +76,6 @@ def changes_from(flags: Mapping[str, Any], assignments: Iterable[str]) -> dict[s
     from dolfincsf.cases.case import KEYS
 
     changes = {key: value for key, value in flags.items() if value is not None}
-    if "forcing" in changes:
-        changes["forcing"] = _parse(changes["forcing"])
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals and text):

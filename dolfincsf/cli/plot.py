@@ -66,7 +66,7 @@ def save_figure(figure: "Figure", path: Path) -> None:
 
 def _plot_result(folder: Path, kind: str, out: Path | None) -> Path:
     from dolfincsf import plots
-    from dolfincsf.files.store import load
+    from dolfincsf.api.solution import load
 
     solution = load(folder)
     formats = (".gif",) if kind == "animation" else _FORMATS
@@ -81,9 +81,9 @@ def _plot_result(folder: Path, kind: str, out: Path | None) -> Path:
 
 
 def _plot_scan(folder: Path, quantity: str, over: tuple[str, ...], out: Path | None) -> Path:
-    from dolfincsf.files.store_folder import Folder
-    from dolfincsf.files.store_scan import Table
     from dolfincsf.plots.scans import draw_scan
+    from dolfincsf.results.folder import Folder
+    from dolfincsf.results.scan_table import Table
 
     table = Table.read(Folder(folder, "scan"))
     figure = draw_scan(table.axes, table.columns(), quantity, over)

@@ -17,7 +17,7 @@ from dolfincsf.stack import require_dolfinx
 if TYPE_CHECKING:
     from dolfincsf.cases.case import Case
     from dolfincsf.cases.record import Outcome
-    from dolfincsf.solution import State
+    from dolfincsf.driver.result import State
 
 
 @click.command(short_help="Run one case and write its result.")

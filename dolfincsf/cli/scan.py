@@ -38,7 +38,7 @@ def scan(
     from dolfincsf.cases.ranks import RankError, together
     from dolfincsf.cases.scans import run_grid
     from dolfincsf.cases.signals import Interrupted
-    from dolfincsf.files.store_scan import BAD
+    from dolfincsf.results.scan_table import BAD
 
     def read() -> Grid:
         changes = options.changes_from(flags, assignments)

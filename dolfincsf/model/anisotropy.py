@@ -9,13 +9,13 @@ import ufl
 from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import count, function_name
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model import checks, wulff
 from dolfincsf.model.energy import Definition, derive
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.sampling import Sampler, directions, even_angles
 from dolfincsf.model.symbols import Expr, P, Parameter, Z
 from dolfincsf.model.tracing import Tracer, literal
-from dolfincsf.polygon import Array
 
 type UFLFunction = Callable[..., Any]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dolfincsf.geometry.vectors import Array, describe_point, norms
 from dolfincsf.model.sampling import Sampler, directions
-from dolfincsf.polygon import Array, describe_point, norms
 
 #: Enough to see a feature of γ that is 0.002 rad wide.
 DIRECTIONS = 4096

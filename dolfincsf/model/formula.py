@@ -14,8 +14,8 @@ from ufl.algorithms import expand_derivatives
 from ufl.corealg.map_dag import map_expr_dag
 from ufl.corealg.traversal import traverse_unique_terminals
 
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.symbols import TABLE, TABLE_NEW, TABLE_OLD, X_OLD, Expr, P, X, Z
-from dolfincsf.polygon import Array
 
 
 class Formula:

@@ -4,8 +4,8 @@ import numpy as np
 import ufl
 from numpy.typing import ArrayLike
 
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.symbols import TABLE, TABLE_WIDTH, Z
-from dolfincsf.polygon import Array
 
 _DERIVATIVES = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
 _dx, _dy = Z[0] - TABLE[0], Z[1] - TABLE[1]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.energy import Energy
 from dolfincsf.model.formula import Formula
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.symbols import TABLE, P, Z
-from dolfincsf.polygon import Array
 
 
 def even_angles(count: int) -> Array:
@@ -20,6 +20,11 @@ def even_angles(count: int) -> Array:
 def directions(theta: ArrayLike) -> Array:
     """Unit vectors at the given angles."""
     return np.stack([np.cos(theta), np.sin(theta)], axis=-1)
+
+
+def by_component(vectors: Array) -> Array:
+    """With the last axis first, as formulas take their values."""
+    return vectors.transpose(-1, *range(vectors.ndim - 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,7 @@ class Sampler:
         z, p = np.asarray(z, dtype=float), np.asarray(p, dtype=float)
         if z.shape[-1:] != (2,):
             raise ValueError(f"z must be a point (x, y) or an array of them, not shape {z.shape}.")
-        values = self.values | {Z.count(): np.moveaxis(z, -1, 0), P.count(): np.moveaxis(p, -1, 0)}
+        values = self.values | {Z.count(): by_component(z), P.count(): by_component(p)}
         if self.grid is not None:
-            values[TABLE.count()] = np.moveaxis(self.grid.table(z), -1, 0)
+            values[TABLE.count()] = by_component(self.grid.table(z))
         return formula.evaluate(values, np.broadcast_shapes(z.shape[:-1], p.shape[:-1]))

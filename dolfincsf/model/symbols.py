@@ -50,7 +50,9 @@ Z = ufl.Coefficient(space(2), count=5)
 P = ufl.Coefficient(space(2), count=6)
 TABLE = ufl.Coefficient(space(TABLE_WIDTH), count=7)
 
-#: The numbers that change from step to step, in one constant.
+#: The numbers that change from step to step, in one constant: Δt, the old and the new time, the
+#: constant part of f, the c in Φ⁻, the sign that makes x_ρ⊥ point outward, the weight of the Picard
+#: matrix in the Jacobian, and a point near the curves from which to measure their area.
 STEP = Parameter(0, (9,))
 DT, T_OLD, T_NEW, FORCING, SPLITTING, ORIENTATION, PICARD = (STEP[i] for i in range(7))
 ORIGIN = ufl.as_vector([STEP[7], STEP[8]])

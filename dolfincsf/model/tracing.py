@@ -14,9 +14,9 @@ from ufl.corealg.traversal import traverse_unique_terminals, unique_pre_traversa
 from ufl.differentiation import CompoundDerivative
 
 from dolfincsf.arguments import suggestion
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.formula import Formula
 from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, P, Parameter, Z
-from dolfincsf.polygon import Array
 
 UFL_ADVICE = (
     "Its arguments are UFL symbols, not numbers: write ufl.sqrt, ufl.cos, ufl.atan2, ufl.exp and "

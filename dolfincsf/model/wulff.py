@@ -3,8 +3,9 @@
 import numpy as np
 import shapely
 
+from dolfincsf.geometry.polygon import path, signed_area
+from dolfincsf.geometry.vectors import Array, cross, dot
 from dolfincsf.model.sampling import Sampler, directions, even_angles
-from dolfincsf.polygon import Array, cross, dot, edges, signed_area
 
 #: The polygon of this many tangents has the area of a smooth Wulff shape to about 1e-8.
 TANGENTS = 2**14
@@ -61,5 +62,5 @@ def _polygon(sampler: Sampler, z: Array) -> tuple[Array, Array]:
     frank = shapely.get_coordinates(hull)[1:]
     angles = np.arctan2(frank[:, 1], frank[:, 0]) % (2 * np.pi)
     frank, angles = frank[angles.argsort()], np.sort(angles)
-    sides = edges(frank)
+    sides = np.diff(path(frank), axis=0)
     return center + sides[:, ::-1] * (1, -1) / cross(frank, sides)[:, None], angles

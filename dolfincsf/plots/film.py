@@ -7,17 +7,17 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from dolfincsf import polygon
-from dolfincsf.backdrop import backdrop
+from dolfincsf.driver.result import Result
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
 from dolfincsf.plots.plane import draw_backdrop
-from dolfincsf.solution import Solution
+from dolfincsf.results.backdrop import backdrop
 
 MOST_FRAMES = 126
 SECONDS = 5
 
 
-def animation(solution: Solution, path: str | os.PathLike[str]) -> None:
+def animation(solution: Result, path: str | os.PathLike[str]) -> None:
     """Write a GIF with a frame for each saved curve; of more than 126, for an even choice."""
     if Path(path).suffix.lower() != ".gif":
         raise ValueError(f"An animation is a GIF, so its name must end in .gif: {path}")
@@ -25,7 +25,7 @@ def animation(solution: Solution, path: str | os.PathLike[str]) -> None:
     figure.set_dpi(110)
     canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
     draw_backdrop(ax, solution, backdrop(solution))
-    ax.plot(*polygon.path(solution.curves[0], solution.closed).T, color="0.75", linewidth=0.8)
+    ax.plot(*_as_one_line(solution, 0).T, color="0.75", linewidth=0.8)
     (line,) = ax.plot([], [], color=style.INK, linewidth=1.8, animated=True)
     clock = ax.set_title("$t$", loc="left", fontsize="medium")
 
@@ -36,7 +36,7 @@ def animation(solution: Solution, path: str | os.PathLike[str]) -> None:
     clock.set_alpha(1)
     frames = []
     for i in style.spread(len(solution.curves), MOST_FRAMES):
-        line.set_data(*polygon.path(solution.curves[i], solution.closed).T)
+        line.set_data(*_as_one_line(solution, i).T)
         clock.set_text(f"t = {solution.times[i]:.5g}")
         canvas.restore_region(still)
         ax.draw_artist(line)
@@ -46,3 +46,9 @@ def animation(solution: Solution, path: str | os.PathLike[str]) -> None:
     milliseconds = [min(1000 * SECONDS // len(frames), 400)] * (len(frames) - 1) + [1500]
     duration = milliseconds if len(frames) > 1 else milliseconds[0]
     frames[0].save(path, save_all=True, append_images=frames[1:], duration=duration, loop=0)
+
+
+def _as_one_line(solution: Result, index: int) -> Array:
+    """Matplotlib lifts the pen at a NaN."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([part for path in solution._saved(index).paths() for part in (path, gap)])

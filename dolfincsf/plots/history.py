@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dolfincsf.driver.result import INTEGER_COLUMNS, Result
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
-from dolfincsf.polygon import Array
-from dolfincsf.solution import INTEGER_COLUMNS, Solution
 
 LABELS = {
     "energy": "energy $E$",
@@ -27,11 +27,11 @@ OPTIONAL = ("nodes", "splitting", "multiplier")
 BINS = 2000
 
 
-def diagnostics(solution: Solution) -> Figure:
+def diagnostics(solution: Result) -> Figure:
     """A panel for each diagnostic; for the nodes, splitting and multiplier only if they change."""
     rows = solution.diagnostics
     names = [name for name in LABELS if name not in OPTIONAL or np.ptp(rows[name]) > 0]
-    if not solution.closed:
+    if not solution._saved(0).topology.has_area:
         names.remove("area")
     columns = 3 if len(names) in (6, 9) else 4
     lines = -(-len(names) // columns)
@@ -41,7 +41,7 @@ def diagnostics(solution: Solution) -> Figure:
     return figure
 
 
-def draw_history(ax: Axes, solution: Solution, name: str) -> None:
+def draw_history(ax: Axes, solution: Result, name: str) -> None:
     """One diagnostic against time."""
     t, values = solution.diagnostics["t"], solution.diagnostics[name]
     if name in ("dissipation", "iterations", "multiplier") and len(t) > 1:

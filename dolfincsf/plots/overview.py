@@ -4,15 +4,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dolfincsf.backdrop import backdrop
+from dolfincsf.driver.result import Result, Status
+from dolfincsf.geometry.polygon import path, signed_area
+from dolfincsf.geometry.vectors import Array, cross, size
 from dolfincsf.plots import style
 from dolfincsf.plots.history import draw_history
 from dolfincsf.plots.plane import draw_curves
-from dolfincsf.polygon import Array, cross, path, signed_area, size
-from dolfincsf.solution import Solution, Status
+from dolfincsf.results.backdrop import backdrop
 
 
-def summary(solution: Solution) -> Figure:
+def summary(solution: Result) -> Figure:
     """The curves, with the energy, edge ratio and area over time.
 
     Where the energy is the same everywhere, the last curve (before the end, if it vanished) is
@@ -25,11 +26,12 @@ def summary(solution: Solution) -> Figure:
     energy, ratio, area, last = (figure.add_subplot(cells[i, j]) for i in (0, 1) for j in (1, 2))
     draw_history(energy, solution, "energy")
     draw_history(ratio, solution, "ratio")
-    draw_history(area, solution, "area" if solution.closed else "phi")
+    has_area = solution._saved(0).topology.has_area
+    draw_history(area, solution, "area" if has_area else "phi")
 
     index = -2 if solution.status is Status.extinct and len(solution.curves) > 2 else -1
     curve = solution.curves[index]
-    has_inside = solution.closed and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
+    has_inside = has_area and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
     if has_inside and "wulff" in arrays and "weight" not in arrays:
         _compare(last, curve, solution.times[index], arrays["wulff"])
     else:

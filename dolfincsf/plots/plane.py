@@ -8,13 +8,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from dolfincsf.backdrop import backdrop, view
+from dolfincsf.driver.result import Result
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
-from dolfincsf.polygon import Array, path
-from dolfincsf.solution import Solution
+from dolfincsf.results.backdrop import backdrop, view
 
 
-def curves(solution: Solution, ax: Axes | None = None) -> Figure:
+def curves(solution: Result, ax: Axes | None = None) -> Figure:
     """The saved curves, coloured by time; of more than 41, an even choice.
 
     Behind them are a graph's contour lines, a weight in grey (dark where it is small) and the
@@ -26,12 +26,16 @@ def curves(solution: Solution, ax: Axes | None = None) -> Figure:
     return style.figure_of(ax)
 
 
-def draw_curves(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> None:
+def draw_curves(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> None:
     """As :func:`curves`, for a backdrop that is at hand."""
     draw_backdrop(ax, solution, arrays)
     shown = style.spread(len(solution.curves), style.MOST_CURVES)
     colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
-    lines = [path(solution.curves[i], solution.closed) for i in shown]
+    paths = [solution._saved(i).paths() for i in shown]
+    lines, colours = (
+        [line for each in paths for line in each],
+        colours.repeat([*map(len, paths)], 0),
+    )
     width = 1.5 if len(shown) <= 15 else 0.9
     ax.add_collection(
         LineCollection(lines, colors=colours, linewidths=width, joinstyle="round", zorder=2),
@@ -42,7 +46,7 @@ def draw_curves(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> No
     style.add_time_bar(ax, solution.times, len(shown))
 
 
-def draw_backdrop(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> None:
+def draw_backdrop(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> None:
     """Everything that stays still, in axes that hold all the saved curves."""
     if "weight" in arrays:
         _draw_weight(ax, arrays)
@@ -54,8 +58,8 @@ def draw_backdrop(ax: Axes, solution: Solution, arrays: Mapping[str, Array]) -> 
     if "domain" in arrays:
         x, y, inside = arrays["domain_x"], arrays["domain_y"], arrays["domain"]
         ax.contour(x, y, np.nan_to_num(inside, nan=-1), [0], colors="0.2", linewidths=0.8, zorder=1)
-    if not solution.closed:
-        ax.plot(*solution.curves[0][[0, -1]].T, "o", color="0.15", markersize=4, zorder=3)
+    if len(pinned := solution._saved(0).topology.pinned):
+        ax.plot(*solution.curves[0][pinned].T, "o", color="0.15", markersize=4, zorder=3)
     is_bare = arrays.keys() <= {"wulff"}
     low, high = view(solution.curves, 0.05) if is_bare else view(solution.curves)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="$x$", ylabel="$y$")

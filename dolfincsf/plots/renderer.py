@@ -45,7 +45,7 @@ def main(folder: Path) -> None:
         # The last is thicker, or those that have nearly settled would hide it.
         radius = 0.004 if scene["separately"] or line is lines[-1] else 0.0026
         look = {"color": colour.tolist(), "smooth_shading": True, "ambient": 0.35, "diffuse": 0.7}
-        shapes = _tubes(pv, line, radius, not scene["closed"])
+        shapes = _tubes(pv, line, radius, bool(scene["pinned"]))
         actors = [plotter.add_mesh(shape, render=False, **look) for shape in shapes]
         if scene["separately"]:
             images.append(_screenshot(plotter))

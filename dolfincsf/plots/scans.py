@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from dolfincsf.arguments import suggestion
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
-from dolfincsf.polygon import Array
 
 STATUS_COLOURS = {
     "finished": "#4477aa",

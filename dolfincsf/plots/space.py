@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dolfincsf import polygon
-from dolfincsf.backdrop import backdrop
+from dolfincsf.driver.result import Result
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
 from dolfincsf.plots.plane import is_graph
-from dolfincsf.polygon import Array
-from dolfincsf.solution import Solution
+from dolfincsf.results.backdrop import backdrop
 from dolfincsf.stack import InstallationError
 
 MOST_CURVES, MOST_PANELS = 21, 12
@@ -29,7 +28,7 @@ NO_OPENGL = (
 
 
 def surface(
-    solution: Solution, path: str | os.PathLike[str], *, times: ArrayLike | None = None
+    solution: Result, path: str | os.PathLike[str], *, times: ArrayLike | None = None
 ) -> None:
     """Write a picture of the saved curves on the surface, coloured by time.
 
@@ -51,14 +50,14 @@ def surface(
     else:
         shown = _nearest(solution.times, times)
         colours = np.tile([0.8, 0.1, 0.15, 1], (len(shown), 1))
-    lines = [lift(polygon.path(solution.curves[i], solution.closed), arrays) for i in shown]
+    lines = [lift(np.concatenate(solution._saved(i).paths()), arrays) for i in shown]
     images = _render(
         surface=arrays["surface"],
         points=np.concatenate(lines),
         ends=np.cumsum([len(line) for line in lines]),
         colours=colours[:, :3],
         separately=times is not None,
-        closed=solution.closed,
+        pinned=len(solution._saved(0).topology.pinned) > 0,
         direction=_direction(arrays, lines),
     )
 

@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from dolfincsf.polygon import Array
+from dolfincsf.geometry.vectors import Array
 
 INK, ACCENT, FAINT = "#27408b", "#d1495b", "0.9"
 #: Viridis without its palest yellow, which is lost on white paper.

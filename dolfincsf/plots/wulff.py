@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
+from dolfincsf.geometry.vectors import Array, describe_point
 from dolfincsf.plots import style
-from dolfincsf.polygon import Array, describe_point
 
 if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy

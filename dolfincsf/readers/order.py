@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dolfincsf.polygon import describe_point, size
+from dolfincsf.geometry.vectors import describe_point, size
 from dolfincsf.readers.gaps import measure
 from dolfincsf.readers.outline import Floats, distance
 from dolfincsf.readers.rings import is_simple

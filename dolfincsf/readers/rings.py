@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from dolfincsf.polygon import path, signed_area
+from dolfincsf.geometry.polygon import path, signed_area
 from dolfincsf.readers.outline import Floats, Outline, distance
 
 

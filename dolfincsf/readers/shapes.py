@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf.polygon import cross, dot
+from dolfincsf.geometry.vectors import cross, dot
 from dolfincsf.readers.outline import Floats
 
 #: As many as a built-in circle has. The polygon's area is then 1e-4 below the circle's.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dolfincsf.polygon import signed_area
+from dolfincsf.geometry.polygon import signed_area
 from dolfincsf.readers.outline import Floats, Outline
 
 

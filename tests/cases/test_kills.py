@@ -8,9 +8,9 @@ import pytest
 
 import dolfincsf as csf
 from dolfincsf.cases import record
-from dolfincsf.files import atomic
-from dolfincsf.files.store_folder import Folder
-from dolfincsf.files.store_scan import Table
+from dolfincsf.results import atomic
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.scan_table import Table
 
 OWN = """import warnings
 

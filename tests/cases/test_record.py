@@ -13,7 +13,7 @@ from dolfincsf.cases import record
 from dolfincsf.cases.build import Builder
 from dolfincsf.cases.case import Case
 from dolfincsf.cases.read import read_case
-from dolfincsf.files import atomic
+from dolfincsf.results import atomic
 
 FIXED = {"curve": "mikula", "nodes": 32, "t_end": 0.02, "dt": 1e-3, "save_every": 0.005}
 

@@ -13,8 +13,8 @@ from PIL import Image
 import dolfincsf as csf
 from dolfincsf.cases.case import Case
 from dolfincsf.cases.grid import Grid
-from dolfincsf.numerics import kernels
 from dolfincsf.plots.scans import draw_scan
+from dolfincsf.scheme import kernels
 
 SMALL = {"curve": "circle", "nodes": 32, "t_end": 0.002, "dt": 1e-3}
 

@@ -26,6 +26,11 @@ def test_check_refuses_an_energy_that_is_not_convex(cli):
     assert not any(cli.folder.iterdir())
 
 
+def test_check_gives_the_true_wulff_area_of_an_energy_that_is_not_convex(cli):
+    done = cli("check kfold --set k=4 --set delta=0.2 --json", 2)
+    assert json.loads(done.stdout)["wulff_area"] == pytest.approx(2.40715, abs=1e-5)
+
+
 def test_plot_draws_a_result_without_running_its_code(cli):
     folder = shutil.copytree(Path(__file__).parents[1] / "data/result-1", cli.folder / "old")
     (folder / "inputs/own.py").write_text("open('ran', 'w')")

@@ -31,8 +31,8 @@ def spy(state):
     time.sleep(0.01)
     if rank == 1 and "0" in open("ranks").read() and state.t > 0.02:
         if mishap == "bug":
-            import dolfincsf.numerics.fixed
-            dolfincsf.numerics.fixed.FixedSteps.advance = None
+            import dolfincsf.stepping.fixed
+            dolfincsf.stepping.fixed.FixedSteps.advance = None
         else:
             os.kill(os.getpid(), int(mishap))
 """

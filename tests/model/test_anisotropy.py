@@ -8,7 +8,7 @@ import pytest
 import ufl
 
 import dolfincsf as csf
-from dolfincsf.numerics import kernels
+from dolfincsf.scheme import kernels
 
 THETA = np.linspace(0, 2 * np.pi, 37)
 CIRCLE = csf.curves.circle(32)

@@ -6,9 +6,10 @@ import pytest
 import ufl
 
 import dolfincsf as csf
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.model.problem import Problem
 from dolfincsf.model.symbols import SPLITTING_INDEX
-from dolfincsf.numerics.euler import BackwardEuler
-from dolfincsf.numerics.problem import pose
+from dolfincsf.scheme.euler import BackwardEuler
 
 DT, FORCING, C = 0.01, 0.7, 1.3
 
@@ -60,11 +61,8 @@ def test_residual_jacobian_and_measures_are_the_papers(case, direction):
         return scheme.residual(old, x[::direction], DT, FORCING, C, own)[::direction].ravel()
 
     given_old, given_new = old[::direction], new[::direction]
-    problem = pose(
-        given_old, anisotropy, forcing=FORCING, term=None, closed=True, preserve_area=False,
-        splitting=None, petsc_options=None,
-    )  # fmt: skip
-    euler = BackwardEuler(problem, given_old)
+    curves = Curves.single(given_old)
+    euler = BackwardEuler(Problem(curves, anisotropy, forcing=FORCING), curves.topology, {})
     measures = euler.measure(given_old, given_new - given_old, DT)
     euler.assembler.step[SPLITTING_INDEX] = C
     residual, matrix = np.empty(old.size), euler.assembler.create_matrix()

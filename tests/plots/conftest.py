@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dolfincsf as csf
-from dolfincsf.solution import COLUMNS
+from dolfincsf.driver.result import COLUMNS
 
 
 @pytest.fixture

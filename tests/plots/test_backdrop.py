@@ -5,9 +5,9 @@ import pytest
 import ufl
 
 import dolfincsf as csf
-from dolfincsf.backdrop import backdrop
+from dolfincsf.geometry.polygon import path
 from dolfincsf.plots.space import lift
-from dolfincsf.polygon import path
+from dolfincsf.results.backdrop import backdrop
 
 LOOP = csf.curves.circle(64, 0.8, (0.1, 0))
 

@@ -1,0 +1,41 @@
+"""A run's result as users get it, and its way to and from a folder."""
+
+import io
+import os
+
+from dolfincsf.driver.result import Result
+from dolfincsf.results import store
+
+
+class Solution(Result):
+    """The saved curves of a run, and the diagnostics of each of its steps."""
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a result folder, which :func:`dolfincsf.load` reads back exactly."""
+        store.save(self, folder, overwrite, summary_picture)
+
+
+class SolveError(RuntimeError):
+    """A step could not be solved. ``solution`` holds the run up to there."""
+
+    def __init__(self, message: str, solution: Solution | None = None) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+
+def load(folder: str | os.PathLike[str]) -> Solution:
+    """The solution in a result folder, exactly as it was saved.
+
+    A run that was interrupted, or is still going, has the status ``stopped`` and ends where it last
+    wrote. A folder that holds no result, or a damaged one, is a ValueError.
+    """
+    return Solution(**vars(store.load(folder)))
+
+
+def summary_picture(result: Result) -> bytes:
+    """The summary plot as a PNG."""
+    from dolfincsf import plots  # Matplotlib takes longer to load than most runs take
+
+    png = io.BytesIO()
+    plots.summary(result).savefig(png, format="png")
+    return png.getvalue()

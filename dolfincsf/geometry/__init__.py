@@ -1,0 +1,1 @@
+"""Curves and their connections, in NumPy arrays. Nothing here knows of UFL."""

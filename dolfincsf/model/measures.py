@@ -1,0 +1,49 @@
+"""The integrals that are measured after each step."""
+
+from dataclasses import dataclass
+
+import ufl
+from ufl import dot, perp
+
+from dolfincsf.model import symbols
+from dolfincsf.model.energy import Energy
+from dolfincsf.model.form import dx, x, x_old, x_old_rho, x_rho
+from dolfincsf.model.symbols import DT, U
+
+
+def measurements(energy: Energy) -> ufl.Form:
+    """A linear form whose vector holds, for each cell, the fields of :class:`Measures`."""
+    admissible = ufl.And(energy.domain(x) > 0, energy.weight(x) > 0)
+    if energy.gamma_varies and energy.definition.Phi is None:  # metrics are convex where a > 0
+        convex = ufl.And(energy.gamma(x, perp(x_rho)) > 0, energy.stiffness(x, perp(x_rho)) > 0)
+        admissible = ufl.And(admissible, convex)
+    integrands = [
+        energy.Phi(x, x_rho),
+        energy.Phi(x_old, x_old_rho),
+        dot(energy.H(x_old, x_old_rho) * U, U) / DT,
+        energy.weight(x) * energy.gamma(x, perp(x_rho)),
+        ufl.sqrt(dot(x_rho, x_rho)),
+        dot((x_old - symbols.ORIGIN) + U, perp(x_rho)) / 2,
+        dot(x_rho, x_rho) * dot(U, U),
+        ufl.conditional(admissible, 0, 1),
+    ]
+    cell = ufl.TestFunction(symbols.space(len(integrands), degree=0))
+    return sum(integrand * cell[i] for i, integrand in enumerate(integrands)) * dx
+
+
+@dataclass(slots=True)
+class Measures:
+    """Integrals over the curve at the end of a step."""
+
+    phi: float
+    phi_old: float
+    dissipation: float
+    energy: float
+    length: float
+    area: float
+    motion: float  # what a unit of the splitting constant adds to the stability margin
+    inadmissible: float  # the fraction of the curve where the energy breaks its assumptions
+    ratio: float  # longest over shortest edge
+
+
+MEASURES, LENGTH_COLUMN = 8, 4

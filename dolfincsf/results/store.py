@@ -1,0 +1,181 @@
+"""Save a solution to a result folder, and load it again. Loading runs no code from the folder."""
+
+import contextlib
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dolfincsf.driver.result import Result, Status
+from dolfincsf.geometry.vectors import Array
+from dolfincsf.remarks import remark
+from dolfincsf.results import atomic
+from dolfincsf.results.backdrop import backdrop
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.writer import (
+    BACKDROP,
+    DIAGNOSTICS,
+    PICTURE,
+    SHOWN_CURVES,
+    Writer,
+    checkpoint_name,
+    read_saved,
+)
+
+_ROWS_AT_ONCE = 20_000
+
+type Drawing = Callable[[Result], bytes]
+
+
+def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw: Drawing) -> None:
+    """Write a result folder. A result that is already there is replaced only with ``overwrite``."""
+    target = Folder(folder, "result")
+    target.require_free([], overwrite)
+    # Whatever may be wrong with the solution must show before an old result is touched.
+    diagnostics = {name: np.asarray(values) for name, values in solution.diagnostics.items()}
+    curves = [np.asarray(curve, dtype=float) for curve in solution.curves]
+    shape = diagnostics["t"].shape
+    for name, values in diagnostics.items():
+        if values.shape != shape or values.dtype.kind not in "iuf" or not name.isprintable():
+            raise ValueError(f"The diagnostic {name!r} must be {shape[0]} numbers, as 't' is.")
+    if len(solution.times) != len(curves) or any(curve.shape[1:] != (2,) for curve in curves):
+        raise ValueError("A solution must have one curve of shape (J, 2) for each of its times.")
+    outcome = {
+        "status": Status(solution.status),
+        "message": solution.message,
+        "interrupted": False,
+        "area_drift": solution.area_drift,
+        "error_estimate": solution.error_estimate,
+        "remarks": solution.remarks,
+    }
+    try:
+        json.dumps([outcome, solution.settings])
+    except TypeError as error:
+        raise ValueError(f"A solution's settings must be plain data: {error}.") from None
+    arrays = backdrop(solution)
+
+    with target.locked():
+        target.claim({}, overwrite)
+        columns = {name: values.dtype.kind != "f" for name, values in diagnostics.items()}
+        writer = Writer.start(target, columns, {"settings": solution.settings}, sync=True)
+        for start in range(0, shape[0], _ROWS_AT_ONCE):
+            part = (
+                values[start : start + _ROWS_AT_ONCE].tolist() for values in diagnostics.values()
+            )
+            writer.add_rows(list(zip(*part, strict=True)))
+        writer.add_curves(zip(solution.times, curves, strict=True))
+        writer.set_backdrop(arrays)
+        writer.commit(outcome)
+        _draw(solution, target.path, draw)
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """The result in a folder, as far as it was committed."""
+    source = Folder(folder, "result")
+    while True:
+        manifest = source.manifest()
+        try:
+            with reading(source.path):
+                return _solution(source.path, manifest, _read_curves(source.path, manifest))
+        except ValueError:
+            if source.manifest() == manifest:  # else a live run has moved on to a new checkpoint
+                raise
+
+
+def draw_summary(folder: Folder, draw: Drawing) -> None:
+    """Add the summary picture to a locked folder, from no more curves than a picture can show."""
+    manifest = folder.manifest()
+    solution = _solution(folder.path, manifest, _read_curves(folder.path, manifest, SHOWN_CURVES))
+    _draw(solution, folder.path, draw)
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong while reading a folder into one message."""
+    try:
+        yield
+    except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise ValueError(f"{path} is damaged: {cause}.") from None
+
+
+def _read_curves(
+    path: Path, manifest: Mapping[str, Any], most: int | None = None
+) -> list[tuple[float, Array]]:
+    """The saved curves with their times, or ``most`` of them, from the first to the last."""
+    times = manifest["times"]
+    saved = read_saved(path, times, most or len(times))
+    if manifest["interrupted"]:
+        checkpoint = read_checkpoint(path, manifest)
+        if (t := float(checkpoint["row"][0])) > times[-1]:
+            saved.append((t, checkpoint["curve"]))
+    if any(np.shape(curve)[1:] != (2,) for _, curve in saved):
+        raise ValueError("a saved curve is not an array of shape (J, 2)")
+    return saved
+
+
+def read_checkpoint(path: Path, manifest: Mapping[str, Any]) -> dict[str, Array]:
+    """The arrays from which the run carries on."""
+    return _read_arrays(path / checkpoint_name(manifest["diagnostics"]["rows"]))
+
+
+def read_last_row(path: Path, manifest: Mapping[str, Any]) -> dict[str, float]:
+    """The last diagnostics, once the table has been found intact."""
+    table = manifest["diagnostics"]
+    cells = _verified_end(path, table).splitlines()[-1].split(b",")
+    return {
+        name: int(cell) if name in table["integers"] else float(cell)
+        for name, cell in zip(table["columns"], cells, strict=True)
+    }
+
+
+def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, Array]]) -> Result:
+    table = manifest["diagnostics"]
+    _verified_end(path, table)
+    with (path / DIAGNOSTICS).open(encoding="utf-8", errors="replace") as file:
+        rows = np.loadtxt(file, delimiter=",", skiprows=1, max_rows=table["rows"], ndmin=2)
+    return Result(
+        times=np.array([t for t, _ in saved], dtype=float),
+        curves=[curve for _, curve in saved],
+        diagnostics={
+            name: values.astype(int if name in table["integers"] else float)
+            for name, values in zip(table["columns"], rows.T, strict=True)
+        },
+        status=Status(manifest["status"]),
+        message=manifest["message"],
+        area_drift=manifest["area_drift"],
+        error_estimate=manifest.get("error_estimate"),
+        remarks=manifest["remarks"],
+        settings=manifest["settings"],
+        backdrop=_read_arrays(path / BACKDROP),
+    )
+
+
+def _verified_end(path: Path, table: Mapping[str, Any]) -> bytes:
+    """A spreadsheet that saves the table drops digits, which must not pass for the result."""
+    left, crc, end = table["bytes"], 0, b""
+    with (path / DIAGNOSTICS).open("rb") as file:
+        while left > 0 and (chunk := file.read(min(left, 1 << 20))):
+            left, crc, end = left - len(chunk), zlib.crc32(chunk, crc), end[-65536:] + chunk
+    if left or crc != table["crc32"]:
+        raise ValueError(f"{DIAGNOSTICS} was changed or cut short after it was written")
+    return end
+
+
+def _read_arrays(path: Path) -> dict[str, Array]:
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+def _draw(solution: Result, path: Path, draw: Drawing) -> None:
+    try:
+        png = draw(solution)
+    except Exception as error:  # the numbers are written, and worth more than their picture
+        remark(f"{path / PICTURE} could not be drawn: {type(error).__name__}: {error}")
+    else:
+        atomic.replace(path / PICTURE, png)

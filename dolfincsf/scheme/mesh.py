@@ -1,0 +1,66 @@
+"""The mesh of intervals, and the spaces in which its tied ends share a node.
+
+This package uses ``dolfinx.cpp``. The Python layer above it has no multipoint map, and costs more
+than the kernels do on a few hundred nodes.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+from dolfinx import cpp, fem
+from mpi4py import MPI
+
+from dolfincsf.geometry.topology import Topology
+from dolfincsf.geometry.vectors import Array
+from dolfincsf.model import symbols
+from dolfincsf.scheme import compat
+
+COMM = MPI.COMM_SELF  # a curve is too small to share; ranks are better spent on cases
+
+
+@functools.cache
+def _element(components: int, degree: int) -> tuple[Any, Any]:
+    element = compat.element(symbols.space(components, degree).ufl_element())
+    return element, cpp.fem.create_element_dof_layout(element, [])
+
+
+@functools.cache
+def _coordinate_element() -> Any:
+    return fem.coordinate_element(cpp.mesh.CellType.interval, 1)._cpp_object
+
+
+class Intervals:
+    """An interval for each curve and a cell for each edge, with vertices at ``rho``."""
+
+    def __init__(self, topology: Topology, rho: Array) -> None:
+        self.cells, self.nodes = topology.edge_count, topology.node_count
+        ends = (topology.first_vertices[:, None] + (0, 1)).astype(np.int32)
+        vertex_map = cpp.common.IndexMap(COMM, len(rho))
+        self._cell_map = cpp.common.IndexMap(COMM, self.cells)
+        connections = compat.topology(COMM, vertex_map, self._cell_map, ends)
+        geometry = cpp.mesh.Geometry_float64(
+            vertex_map, ends, _coordinate_element(), rho[:, None], np.arange(len(rho))
+        )
+        self.mesh = cpp.mesh.Mesh_float64(COMM, connections, geometry)
+        # The multipoint map is the spaces' dofmap.
+        self._node_map = cpp.common.IndexMap(COMM, self.nodes)
+        self.cell_nodes = np.column_stack([topology.tails, topology.heads]).astype(np.int32)
+        self._spaces: dict[int, Any] = {}
+
+    def nodal_space(self, components: int) -> Any:
+        """Continuous P1 vectors; row j of their values belongs to node j."""
+        if components not in self._spaces:
+            self._spaces[components] = self._space(components, 1, self._node_map, self.cell_nodes)
+        return self._spaces[components]
+
+    def cell_space(self, components: int) -> Any:
+        """Vectors that are constant on each cell."""
+        own = np.arange(self.cells, dtype=np.int32)[:, None]
+        return self._space(components, 0, self._cell_map, own)
+
+    def _space(self, components: int, degree: int, index_map: Any, dofs: Any) -> Any:
+        element, layout = _element(components, degree)
+        dofs = cpp.graph.AdjacencyList_int32(dofs)
+        dofmap = cpp.fem.DofMap(layout, index_map, components, dofs, components)
+        return compat.function_space(self.mesh, element, dofmap)

@@ -1,0 +1,1 @@
+"""Sequences of steps: fixed ones, and those chosen to meet a tolerance."""

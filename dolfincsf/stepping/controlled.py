@@ -1,0 +1,188 @@
+"""Steps and nodes that are chosen to meet a tolerance.
+
+Each step estimates the error of every method, and the next one takes the method that should get
+furthest for its cost.
+"""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.vectors import EPSILON, Array
+from dolfincsf.scheme.euler import BackwardEuler, Start, Step, StepError
+from dolfincsf.stepping import methods
+from dolfincsf.stepping.history import History
+from dolfincsf.stepping.local_error import DOUBLING_ERROR, truncation_errors
+from dolfincsf.stepping.methods import DOUBLING, GROWTH
+from dolfincsf.stepping.resolution import better_nodes
+from dolfincsf.stepping.scales import THINNEST, Scales, area_scale
+from dolfincsf.stepping.step_limits import limit_ratio
+
+#: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
+NEWTON_ERROR, NEWTON_ERROR_PER_MOTION = 0.005, 2
+#: A shrinking curve's tolerance grows up to this, so that it vanishes in few steps.
+LOOSEST_TOLERANCE = 0.05
+MOST_REJECTIONS = 40
+#: A run is stuck once this many of the paper's steps have failed within this fraction of its time.
+STUCK_FAILURES, STUCK_TIME = 100, 1e-4
+
+
+class ControlledSteps:
+    """Steps of second or third order, on nodes that follow the curves' shape."""
+
+    def __init__(
+        self, euler: BackwardEuler, curves: Curves, tolerance: float, keep_nodes: bool, t_end: float
+    ) -> None:
+        self._euler, self._problem = euler, euler.problem
+        is_flat = abs(curves.areas.sum()) < THINNEST * curves.lengths.sum() ** 2
+        if self._problem.has_inside and is_flat and not keep_nodes:
+            raise ValueError(
+                "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "
+                "be chosen. If it is open, pass closed=False; else give dt or nodes."
+            )
+        self._tolerance, self._keep_nodes = tolerance, keep_nodes
+        # The forcing is sampled at a few times only, so a step must not span a whole pulse.
+        self._longest_step = t_end * math.sqrt(tolerance) if self._problem.uses_time else math.inf
+        self._dt, self._method = 0.0, DOUBLING  # what to try next
+        self._largest_area = self._multiplier = 0.0
+        self._history = History.at_start(curves.points)
+        self._failure_times: deque[float] = deque(maxlen=STUCK_FAILURES)
+
+    def memory(self) -> dict[str, Array]:
+        """All that the next steps depend on, besides the time and the curves."""
+        numbers = np.array([self._dt, self._method, self._largest_area, self._multiplier])
+        past = {"ages": self._history.ages, "differences": self._history.differences}
+        return {"control": numbers, "rho": self._euler.rho} | past
+
+    def recall(self, start: Start, memory: Mapping[str, Array]) -> None:
+        """Carry on from a checkpoint."""
+        self._dt, method, self._largest_area, self._multiplier = memory["control"].tolist()
+        self._method, self._history = int(method), History(memory["ages"], memory["differences"])
+        self._euler.use_mesh(start.curves.topology, memory["rho"])
+
+    def advance(self, start: Start, stop: float) -> tuple[Start, Step]:
+        """Take a step that ends no later than ``stop``. Return where it ends, and the step."""
+        given, t, scales = start, start.t, self._scales(start)
+        if not self._keep_nodes:
+            start = self._remeshed(start, scales)
+        if not self._dt:
+            time_scale = self._problem.time_scale(start.curves, scales.thickness)
+            self._dt = DOUBLING_ERROR * scales.tolerance * time_scale
+
+        iterations, trouble = 0, ""
+        for _ in range(MOST_REJECTIONS):
+            # Two even steps to a stop are better than a long one and a sliver.
+            left, self._dt = stop - t, min(self._dt, self._longest_step)
+            dt = left if left <= self._dt else min(self._dt, left / 2)
+            if dt < left and dt < 16 * EPSILON * t:
+                break
+            try:
+                step, accepted = self._try(start, dt, scales)
+            except StepError as failure:
+                trouble = str(failure)
+                self._retreat(t, dt, trouble)
+                continue
+            iterations += step.iterations
+            if accepted:
+                step.iterations, step.remeshed = iterations, start is not given
+                return start.after(dt, step)._replace(t=stop if dt == left else t + dt), step
+            trouble = "its error does not fall to the tolerance"
+        raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
+
+    def _retreat(self, t: float, dt: float, trouble: str) -> None:
+        """Plan the try after one that had no solution, or give up."""
+        if self._method != DOUBLING:
+            self._method, self._dt = DOUBLING, dt
+            return
+        self._dt, times = dt / 4, self._failure_times
+        times.append(t)
+        if len(times) == STUCK_FAILURES and t - times[0] < STUCK_TIME * t:
+            raise StepError(
+                f"time hardly advances, as again and again {trouble}. If the energy has a kink "
+                "or a jump on the curve, smooth it"
+            )
+
+    def _try(self, start: Start, dt: float, scales: Scales) -> tuple[Step, bool]:
+        """A step, and whether it is accepted. Either way, plan the next one."""
+        euler, past = self._euler, self._history
+        if self._method != DOUBLING and dt > 1.1 * GROWTH * past.ages[0]:
+            self._method = DOUBLING  # a stop has cut the last step short
+        method, newton_tolerance = self._method, self._newton_tolerance(dt, scales)
+        euler.newton.forget_jacobian()  # so that a resumed run repeats this one exactly
+        correction = None
+        if method == DOUBLING:
+            step, correction = methods.doubled(euler, start, past, dt, newton_tolerance)
+        else:
+            step = methods.multistep(euler, start, past, dt, newton_tolerance, method)
+
+        history = past.after(dt, step.u)
+        at_nodes = methods.estimates(history, correction)
+        errors = truncation_errors(start.curves.moved(step.u), step.u, at_nodes, scales)
+        limit = limit_ratio(self._problem, start, dt, step.u, at_nodes[method - 1], scales)
+        if math.isnan(sum(errors) + limit):
+            raise StepError("its error estimate is not finite")
+        accepted = max(errors[method - 1], limit) <= 1
+        if accepted:
+            altered = self._finish(step, start.curves, dt, correction)
+            self._history = past.after(dt, step.u) if altered else history
+            self._multiplier = step.multiplier
+        self._plan(dt, errors, limit, accepted)
+        return step, accepted
+
+    def _newton_tolerance(self, dt: float, scales: Scales) -> float:
+        """What Newton's method may leave. More would swamp the estimates of a slow curve."""
+        u = self._history.straight_on(dt)
+        motion = float(np.linalg.norm(u)) / math.sqrt(len(u))
+        return self._tolerance * min(
+            NEWTON_ERROR * scales.thickness, NEWTON_ERROR_PER_MOTION * motion
+        )
+
+    def _finish(self, step: Step, curves: Curves, dt: float, correction: Array | None) -> bool:
+        """Measure an accurate step, and say if it had to be altered to keep the scheme's promises.
+
+        ``correction`` is what step doubling has added to its halves.
+        """
+        euler, problem, proposed = self._euler, self._problem, step.u
+        if problem.area is not None and correction is not None:
+            # The area is quadratic, so an extrapolation of curves that have it misses it slightly.
+            area = -problem.orientation * problem.area
+            step.u = proposed + curves.moved(proposed).shift_to_area(area)
+        step.measures = euler.measure(curves.points, step.u, dt)
+        if not problem.forced and step.measures.phi > step.measures.phi_old:
+            if correction is None:
+                raise StepError("it raises Φ")  # which leaves the step to doubling
+            # The halves are the paper's steps, so they cannot raise Φ.
+            step.u = proposed - correction
+            step.measures = euler.measure(curves.points, step.u, dt)
+        euler.require_admissible(step.measures)
+        return step.u is not proposed
+
+    def _plan(self, dt: float, errors: list[float], limit: float, accepted: bool) -> None:
+        """Choose the next method and step."""
+        most = min(0.9 / math.sqrt(limit + 1e-30), 3.0 if accepted else 0.9)
+        usable = max(len(self._history.ages), 1) if methods.allows_bdf(self._problem) else 1
+        self._method, factor = methods.best_next(errors[:usable], most, self._method)
+        was_cut_short = dt < self._dt and factor > 1
+        self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
+
+    def _scales(self, start: Start) -> Scales:
+        area, length = area_scale(self._problem, start.measures), start.measures.length
+        self._largest_area = max(self._largest_area, area)
+        loosened = self._tolerance * math.sqrt(self._largest_area / area)
+        tolerance = min(loosened, max(self._tolerance, LOOSEST_TOLERANCE))
+        forcing = self._problem.strongest_forcing(start.curves, start.t)
+        return Scales(tolerance, 2 * area / length, length, forcing)
+
+    def _remeshed(self, start: Start, scales: Scales) -> Start:
+        """The start on better nodes, or itself if these will do."""
+        past, rho = self._history, self._euler.rho if self._dt else None
+        better = better_nodes(self._problem, start.t, start.curves, past.differences, rho, scales)
+        if better is None:
+            return start
+        curves, differences, rho = better
+        self._history = History(past.ages, differences)
+        self._euler.use_mesh(curves.topology, rho)
+        return start._replace(curves=curves, measures=self._euler.measure(curves.points))

@@ -1,0 +1,47 @@
+"""Judge a controlled step by its error estimates, each as a fraction of what is allowed.
+
+The weights are set by experiment, so that the errors come out near the tolerance: see
+benchmarks/accuracy.py.
+"""
+
+import math
+
+import numpy as np
+
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.vectors import Array, dot, norms
+from dolfincsf.stepping.scales import Scales
+
+#: One step's error, in tolerances. Doubling's estimate is of an error that it then cancels.
+DOUBLING_ERROR, BDF_ERROR = 0.05, 0.02
+#: An error that cancels within this many nodes dies out at once, so it has only this weight.
+RIPPLE_NODES, RIPPLE_WEIGHT = 8, 0.2
+#: The weight of the error at sharp tips. BDF underrates it, and so has to leave tips to doubling.
+DOUBLING_TIP_WEIGHT, BDF_TIP_WEIGHT = 0.2, 40
+#: Below this tolerance, BDF's errors at tips add up over so many steps that their weight grows.
+TIPS_ADD_UP_BELOW = 1e-3
+
+
+def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -> list[float]:
+    """For each method, from its ``errors`` at the nodes in the step by ``u`` to ``curves``."""
+    # Only motion across a curve changes it.
+    normals = curves.area_gradient / curves.widths.sum()
+    across, motion = dot(errors, normals), float(np.abs(dot(u, normals)).sum())
+    groups = np.arange(0, len(u), min(RIPPLE_NODES, len(u) // 32 + 1))
+    means = np.abs(across).sum(axis=1).tolist()
+    lasting = np.abs(np.add.reduceat(across, groups, axis=1)).sum(axis=1).tolist()
+    # A step moves the tip of a hair by about √dt at most, however fast it should go. That
+    # hardly shows in the mean, but holds back the area that the tip should have consumed.
+    tips = (dot(errors, errors) @ curves.turns / (curves.turns @ norms(u) + 1e-300)).tolist()
+
+    scale = scales.tolerance * scales.thickness
+    # A long arm retracts in many steps that each move little. What extrapolation leaves of
+    # their errors, about (mean/motion)² of the motion, adds up.
+    allowed = DOUBLING_ERROR * scale
+    for_mean = min(max(math.sqrt(scales.tolerance) * motion, allowed / 10), allowed)
+    doubling = max(means[0] / for_mean, DOUBLING_TIP_WEIGHT * tips[0] / allowed)
+    tip_weight = BDF_TIP_WEIGHT * max(math.sqrt(TIPS_ADD_UP_BELOW / scales.tolerance), 1)
+    return [doubling] + [
+        max(lasting[i], RIPPLE_WEIGHT * means[i], tip_weight * tips[i]) / (BDF_ERROR * scale)
+        for i in range(1, len(errors))
+    ]

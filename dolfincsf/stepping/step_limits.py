@@ -1,0 +1,72 @@
+"""Limits on a controlled step, for what its error estimate cannot show.
+
+A step solves at a few times and positions only, and so could jump over a ridge or a pulse.
+"""
+
+import math
+
+import numpy as np
+
+from dolfincsf.geometry.vectors import Array, left_normals, norms
+from dolfincsf.model.problem import Problem
+from dolfincsf.scheme.euler import Start
+from dolfincsf.stepping.local_error import DOUBLING_ERROR
+from dolfincsf.stepping.scales import Scales
+
+#: The square of a step's mean change in log Φ is at most this many tolerances.
+ENERGY_CHANGE = 4
+#: The most pixels of a gridded weight that a step may cross.
+PIXELS_PER_STEP = 2
+#: Once a forcing is this many times the curvature, an edge's error is at most this fraction of it.
+STRONG_FORCING, ZIGZAG = 10, 0.01
+#: The energy and the forcing are sampled at these fractions of a step, on about this many edges.
+SAMPLE_TIMES, SAMPLED_EDGES = np.linspace(0, 1, 17)[:, None], 64
+
+
+def limit_ratio(
+    problem: Problem, start: Start, dt: float, u: Array, error: Array, scales: Scales
+) -> float:
+    """How much of its tightest limit the step by ``u`` uses. That grows about like dt²."""
+    curves, tolerance, ratios = start.curves, scales.tolerance, [0.0]
+    if problem.energy.varies or problem.forced:
+        # Uniform motion has no error of its own, and could jump over a ridge or the centre.
+        longest = math.sqrt(tolerance) * scales.length / (2 * math.pi)
+        longest = min(longest, PIXELS_PER_STEP * problem.pixel)
+        ratios.append((np.abs(curves.normal_parts(u)).max() / longest) ** 2)
+    has_formula = problem.energy.varies and problem.pixel == math.inf
+    if has_formula or problem.forcing is not None:
+        some = slice(0, None, len(u) // SAMPLED_EDGES + 1)
+        nodes, tangents = curves.topology.tails[some], problem.tangents(curves)[some]
+        z = curves.points[nodes] + SAMPLE_TIMES[..., None] * u[nodes]
+        if has_formula:
+            ratios.append(_energy_ratio(problem, z, tangents, tolerance))
+        if problem.forcing is not None:
+            allowed = DOUBLING_ERROR * tolerance * scales.thickness
+            ratios.append(_missed_forcing(problem, z, tangents, start.t, dt) / allowed)
+    if scales.forcing * scales.thickness > STRONG_FORCING:
+        # The forcing is explicit, so long steps grow zigzags that are too fine for the mean.
+        ratios.append((norms(curves.differences(error)) / curves.lengths).max() / ZIGZAG)
+    return float(max(ratios))
+
+
+def _energy_ratio(problem: Problem, z: Array, tangents: Array, tolerance: float) -> float:
+    """How far log Φ bulges on a node's way, or the square of its mean change.
+
+    Where the energy is steep, a motion that is nothing in the plane can take a long time.
+    """
+    with np.errstate(all="ignore"):
+        levels = np.log(problem.sampler(problem.energy.Phi, z, tangents))
+        bulge = np.nan_to_num(_off_chord(levels)).max() / math.sqrt(tolerance)
+        change = np.nan_to_num(np.abs(levels[-1] - levels[0])).mean()
+        return float(max(bulge, change**2 / (ENERGY_CHANGE * tolerance)))
+
+
+def _missed_forcing(problem: Problem, z: Array, tangents: Array, t: float, dt: float) -> float:
+    """The motion from what the forcing does between the step's ends."""
+    nu = left_normals(tangents)
+    forcing = problem.forcing_at(z, nu, t + dt * SAMPLE_TIMES)
+    return dt * float(_off_chord(forcing * problem.sampler(problem.energy.gamma, z[0], nu)).mean())
+
+
+def _off_chord(samples: Array) -> Array:
+    return np.abs(samples - samples[0] - SAMPLE_TIMES * (samples[-1] - samples[0]))
