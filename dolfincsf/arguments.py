@@ -26,6 +26,12 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def end_time(name: str, value: object) -> float:
+    """Return a positive number, or infinity, as a float."""
+    is_endless = isinstance(number := _unwrapped(value), float) and number == math.inf
+    return math.inf if is_endless else positive(name, value)
+
+
 def count(name: str, value: object, least: int) -> int:
     """Return a whole number, 6.0 as well as 6, as an int."""
     number = real(name, value)
@@ -51,6 +57,14 @@ def switch(name: str, value: object) -> bool:
 def _unwrapped(value: Any) -> object:
     """Python's number for NumPy's."""
     return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
+def constant_weight(weight: object) -> str:
+    """The message for a weight that is a number."""
+    return (
+        f"weight must be a function of z or an image's weight, not {weight!r}. A constant weight "
+        f"would not change the motion. To give γ its physical size, use tension={weight!r}."
+    )
 
 
 def function_name(function: object) -> str:

@@ -1,6 +1,7 @@
 """The progress bar, and which of several launched processes may speak."""
 
 import contextlib
+import math
 import os
 import shutil
 import sys
@@ -8,7 +9,7 @@ from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import Any
 
-from dolfincsf.arguments import positive
+from dolfincsf.arguments import end_time
 from dolfincsf.driver.result import State
 
 #: Slurm's comes last: an mpiexec inside a job inherits it, and sets one of the others.
@@ -17,6 +18,7 @@ RANK_VARIABLES = (
     "SLURM_PROCID",
 )  # fmt: skip
 REDRAW_SECONDS = 0.1
+_WITH_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
 
 def is_first_rank() -> bool:
@@ -38,7 +40,7 @@ def progress(t_end: float) -> Iterator[Callable[[State], None]]:
         with csf.progress(0.35) as monitor:
             solution = csf.solve(curve, t_end=0.35, monitor=monitor)
     """
-    t_end = positive("t_end", t_end)
+    t_end = end_time("t_end", t_end)
     if sys.stderr is None or not sys.stderr.isatty() or not is_first_rank():
         yield lambda state: None
         return
@@ -72,7 +74,7 @@ class _Bar:
             # nor, in a resumed run, the part that was done before.
             self._tqdm = tqdm(
                 desc=text, total=1.0, initial=done, smoothing=0, ncols=columns - 1, nrows=rows,
-                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left",
+                bar_format=_WITH_BAR if self._t_end < math.inf else "{desc} {elapsed}",
             )  # fmt: skip
         else:
             self._tqdm.n = done

@@ -103,3 +103,7 @@ def test_geodesic_without_opengl_writes_the_rest_and_names_the_packages(
     length = solution.diagnostics["energy"]
     assert as_the_crow_flies < length[-1] < 1.1 * as_the_crow_flies < length[0]
     assert length[-100] == pytest.approx(length[-1], rel=1e-4)
+
+
+def test_the_grain_in_si_units_vanishes_after_a_quarter_of_a_second(run):
+    assert csf.load(run("grain_in_si_units")).extinction_time == pytest.approx(0.25, rel=2e-3)

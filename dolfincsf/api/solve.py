@@ -20,7 +20,6 @@ from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.polygon import as_polygon
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.anisotropy import Anisotropy
-from dolfincsf.model.terms import Symbols
 from dolfincsf.scheme.euler import Start, StepError
 
 
@@ -56,8 +55,11 @@ def solve(
     nodes: int | None = None,
     save_every: float | None = None,
     save_at: ArrayLike | None = None,
+    mobility: float | Callable[..., Any] | None = None,
+    tension: float | None = None,
     forcing: float | Callable[..., Any] = 0.0,
-    term: Callable[[Symbols], Any] | None = None,
+    term: Callable[..., Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
     closed: bool = True,
     preserve_area: bool = False,
     splitting: float | None = None,
@@ -66,7 +68,7 @@ def solve(
     monitor: Callable[[State], object] | None = None,
     petsc_options: Mapping[str, object] | None = None,
 ) -> Solution:
-    """Move a curve by the law V/γ = κ_γ + f, from t = 0 to ``t_end`` or until it vanishes.
+    """Move a curve by the law V = M (tension κ_γ + f), until ``t_end`` or until it vanishes.
 
     Args:
         curve: A (J, 2) array of nodes, in either direction. It is never changed.

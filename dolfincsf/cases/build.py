@@ -20,6 +20,7 @@ from dolfincsf.cases.readings import Digest, Reading, digest
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, MOST_NODES
 from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.anisotropy import Anisotropy
+from dolfincsf.model.parameters import Preset
 from dolfincsf.readers.read import read_curve
 from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
 
@@ -80,6 +81,21 @@ class Builder:
         if not isinstance(built, Anisotropy):
             raise ValueError(f"{name} must take (z, p), or else return an Anisotropy.")
         return built
+
+    def names_parameter(self, case: Case, name: str) -> bool:
+        """Whether the case's anisotropy, or the function of its weight, has such a parameter."""
+        table = case.changed({}).given.get("anisotropy")
+        if not isinstance(table, dict) or name in table:
+            return isinstance(table, dict)
+        named = [
+            each.get("name") for each in (table, table.get("weight")) if isinstance(each, dict)
+        ]
+        functions = [self._find(case, str(each)) for each in named if split(str(each))[1]]
+        return any(
+            parameter.name == name or parameter.kind is parameter.VAR_KEYWORD
+            for function in filter(callable, functions)
+            for parameter in inspect.signature(function).parameters.values()
+        )
 
     def readings(self, case: Case) -> dict[str, Reading]:
         """How the case's curve file and weight file are read, by keys that hold no file's name."""
@@ -160,7 +176,7 @@ class Builder:
         if not parameters:
             return function
         _require_known(name, function, parameters)
-        bound = functools.partial(function, **parameters)
+        bound = Preset(function, **parameters)
         bound.__name__ = split(name)[1]  # type: ignore[attr-defined]
         return bound
 

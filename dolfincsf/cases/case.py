@@ -17,7 +17,7 @@ import numpy as np
 import pydantic
 
 from dolfincsf import curves
-from dolfincsf.arguments import suggestion
+from dolfincsf.arguments import constant_weight, suggestion
 from dolfincsf.driver.settings import FIELDS, kinds
 
 CURVES = (*curves.__all__, "wulff")
@@ -51,7 +51,7 @@ _IN_TOML: dict[object, tuple[Any, str]] = {
     int: (_Whole, "a whole number"),
     bool: (bool, "true or false"),
     list: (list[float], "a list of numbers"),
-    Mapping: (dict[str, str | int | float | bool], "a table"),
+    Mapping: (dict[str, str | int | float | bool | list[Any]], "a table"),
     Callable: (_Named, _FUNCTION),
 }
 
@@ -63,6 +63,8 @@ def _key(kind: Any, expected: str, default: object) -> Any:
 
 def _key_of_setting(setting: Field[Any]) -> Any:
     types, names = zip(*(_IN_TOML[kind] for kind in kinds(setting)), strict=True)
+    if setting.name == "t_end":
+        types, names = (Annotated[float, pydantic.AllowInfNan()],), ("a number",)
     return _key(functools.reduce(operator.or_, types), " or ".join(names), setting.default)
 
 
@@ -218,6 +220,8 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
         flag = " (--t-end on the command line)" if key == "t_end" else ""
         return f"The case needs a value for {key}{flag}."
     if place[1:2] == ("weight",) and key == "anisotropy":
+        if isinstance(given[key]["weight"], int | float):
+            return constant_weight(given[key]["weight"])
         return (
             f"weight must be a picture, a .npy file or {_FUNCTION}, or a table with such a name, "
             f"not {given[key]['weight']!r}."

@@ -81,11 +81,11 @@ def _build(name: str, assignments: tuple[str, ...]) -> "Anisotropy":
     from dolfincsf.cases.code import blaming_user_code
     from dolfincsf.cases.read import is_case_file
 
-    changes = options.changes_from({}, assignments)
     if is_case_file(name):
-        case, _ = options.case_from(name, changes)
+        case, *_ = options.case_from(name, {}, assignments)
     else:
-        case = Case({"anisotropy": name}).changed(changes)
+        case = Case({"anisotropy": name})
+        case = case.changed(options.changes_to(case, {}, assignments))
     # Any curve and time will do: only the anisotropy is built.
     table = Case({**case.given, "curve": "circle", "t_end": 1}).settings()["anisotropy"]
     with blaming_user_code():

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 
 type Command = Callable[..., Any]
 
+#: The case keys of release 0.2. For any later one, --set prefers an anisotropy's own parameter.
+_FIRST_KEYS = frozenset({
+    "curve", "curve_index", "t_end", "dt", "tolerance", "nodes", "save_every", "save_at", "forcing",
+    "term", "closed", "preserve_area", "splitting", "steady", "stop", "petsc_options", "anisotropy",
+})  # fmt: skip
+
 set_option = click.option(
     "--set",
     "assignments",
@@ -71,25 +77,14 @@ def require_one_mode(out: str, resume: bool, overwrite: bool) -> Path:
     return Path(out)
 
 
-def changes_from(flags: Mapping[str, Any], assignments: Iterable[str]) -> dict[str, Any]:
-    """The options that were given, by the case's dotted keys."""
-    from dolfincsf.cases.case import KEYS
+def case_from(
+    source: str, flags: Mapping[str, Any], assignments: Iterable[str]
+) -> "tuple[Case, Any, set[str]]":
+    """The case in a file or of a curve, with the command line's changes.
 
-    changes = {key: value for key, value in flags.items() if value is not None}
-    for assignment in assignments:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (key and equals and text):
-            raise ValueError(f"--set needs KEY=VALUE, as in --set k=6, not {assignment!r}.")
-        key = key if key.partition(".")[0] in KEYS else f"anisotropy.{key}"
-        if key in changes:
-            raise ValueError(f"{key} is set twice on the command line.")
-        changes[key] = _parse(text)
-    return changes
-
-
-def case_from(source: str, changes: Mapping[str, Any]) -> "tuple[Case, Any]":
-    """The case in a file or of a curve, with the command line's changes, and its [scan] table."""
-    from dolfincsf.cases.case import CURVES, Case, changed_files
+    With it come its [scan] table, and the keys that were changed.
+    """
+    from dolfincsf.cases.case import CURVES, Case
     from dolfincsf.cases.read import is_case_file, read_case
 
     if is_case_file(source) or not (
@@ -98,6 +93,44 @@ def case_from(source: str, changes: Mapping[str, Any]) -> "tuple[Case, Any]":
         case, scan = read_case(source)
     else:
         case, scan = Case({"curve": source}), None
+    changes = changes_to(case, flags, assignments)
+    return _changed(case, changes), scan, set(changes)
+
+
+def changes_to(
+    case: "Case", flags: Mapping[str, Any], assignments: Iterable[str]
+) -> dict[str, Any]:
+    """The options that were given, by the case's dotted keys."""
+    from dolfincsf.cases.build import Builder
+    from dolfincsf.cases.case import KEYS
+
+    changes = {key: value for key, value in flags.items() if value is not None}
+    pairs = [_key_and_value(assignment) for assignment in assignments]
+    # The later keys come last, since the anisotropy decides whose they are.
+    for key, value in sorted(
+        pairs, key=lambda pair: pair[0].partition(".")[0] in set(KEYS) - _FIRST_KEYS
+    ):
+        name = key.partition(".")[0]
+        if name not in _FIRST_KEYS and (
+            name not in KEYS or Builder().names_parameter(_changed(case, changes), name)
+        ):
+            key = f"anisotropy.{key}"
+        if key in changes:
+            raise ValueError(f"{key} is set twice on the command line.")
+        changes[key] = value
+    return changes
+
+
+def _key_and_value(assignment: str) -> tuple[str, Any]:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals and text):
+        raise ValueError(f"--set needs KEY=VALUE, as in --set k=6, not {assignment!r}.")
+    return key, _parse(text)
+
+
+def _changed(case: "Case", changes: Mapping[str, Any]) -> "Case":
+    from dolfincsf.cases.case import Case, changed_files
+
     if case.folder != Path():  # the command line's files are not relative to the case file
         changes = changed_files(changes, lambda _, file: str(Case({}).path(file).absolute()))
 
@@ -113,7 +146,7 @@ def case_from(source: str, changes: Mapping[str, Any]) -> "tuple[Case, Any]":
     ):
         # Another energy's parameters mean nothing to the new one.
         given["anisotropy"] = {key: value for key, value in old.items() if key == "weight"}
-    return dataclasses.replace(case, given=given).changed(changes), scan
+    return dataclasses.replace(case, given=given).changed(changes)
 
 
 def _parse(text: str) -> Any:

@@ -45,7 +45,7 @@ def run(
         if not is_first:
             return DONE
         folder = options.require_one_mode(out, resume, overwrite)
-        case, _ = options.case_from(source, options.changes_from(flags, assignments))
+        case, *_ = options.case_from(source, flags, assignments)
         started = time.monotonic()
         outcome, signals = _record(case, folder, resume, overwrite)
         _report(outcome, folder, time.monotonic() - started, as_json)

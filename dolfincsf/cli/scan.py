@@ -41,9 +41,9 @@ def scan(
     from dolfincsf.results.scan_table import BAD
 
     def read() -> Grid:
-        changes = options.changes_from(flags, assignments)
-        grid = Grid(*options.case_from(source, changes))
-        for key in grid.axes.keys() & changes.keys():
+        case, table, changed = options.case_from(source, flags, assignments)
+        grid = Grid(case, table)
+        for key in grid.axes.keys() & changed:
             raise ValueError(f"{key} is scanned, so it cannot be set on the command line.")
         return grid
 

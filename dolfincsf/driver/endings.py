@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import EPSILON, dot
 from dolfincsf.model.measures import Measures
 from dolfincsf.model.problem import Problem
@@ -12,12 +13,16 @@ from dolfincsf.scheme.euler import Start, Step
 EXTINCT = 1e-4
 
 
+def can_vanish(problem: Problem, curves: Curves) -> bool:
+    """Not if the area is preserved, or pinned ends lie apart."""
+    ends = curves.points[curves.topology.pinned]
+    return problem.area is None and not np.diff(ends, axis=0).any()
+
+
 def is_extinct(problem: Problem, first: Measures, now: Start) -> bool:
     """Whether the curves have shrunk to a point, since they had the measures ``first``."""
     length, points = now.measures.length, now.curves.points
-    if length > 100 * EXTINCT * first.length or problem.area is not None:
-        return False
-    if np.diff(points[now.curves.topology.pinned], axis=0).any():
+    if length > 100 * EXTINCT * first.length or not can_vanish(problem, now.curves):
         return False
     if length <= EXTINCT * first.length and now.measures.energy <= EXTINCT * first.energy:
         return True
@@ -30,8 +35,9 @@ def is_steady(problem: Problem, now: Start, step: Step, farthest: float) -> bool
 
     The motion along it does not count: the nodes slide long after the shape has settled.
     """
-    curves, u, energy = now.curves, step.u, problem.energy
-    if problem.area is not None and not (problem.varying_forcing or energy.varies):
+    curves, u, sampler = now.curves, step.u, problem.anisotropy._sampler  # without the tension
+    energy = sampler.energy
+    if problem.area is not None and not (problem.varying_forcing or problem.varies):
         # Nothing holds such a crystal in place, and uneven nodes make it creep.
         u = u - np.linalg.lstsq(curves.area_gradient, dot(u, curves.area_gradient))[0]
     moved = np.abs(curves.normal_parts(u)) * step.slowdown
@@ -43,5 +49,5 @@ def is_steady(problem: Problem, now: Start, step: Step, farthest: float) -> bool
     # On a metric, a unit of length across the curve is γ long in the plane.
     normals = -problem.orientation * curves.area_gradient
     with np.errstate(invalid="ignore"):  # pinned ends have no normal
-        unit = problem.sampler(energy.gamma, curves.points, normals) / curves.widths
+        unit = sampler(energy.gamma, curves.points, normals) / curves.widths
     return not (moved > farthest * unit).any()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from dolfincsf import anisotropies
 from dolfincsf.driver.endings import is_extinct, is_steady
+from dolfincsf.driver.endless import Endless
 from dolfincsf.driver.pace import Pace
 from dolfincsf.driver.result import State, Status
 from dolfincsf.driver.schedule import SAME_TIME, next_stop
@@ -75,6 +76,8 @@ class Run:
         self._first = self.euler.measure(curves.points)
         self._now = Start(0.0, curves, self._first)
         self._watch, self._pace = Watch(self.problem, self._now, given), Pace(settings)
+        is_endless = settings.t_end == math.inf
+        self._endless = Endless(self.problem, settings, self._now) if is_endless else None
         self.state = _state(self._now, Step(curves.points, self._first, iterations=0))
         self.status: Status | None = None
         self.message = ""
@@ -98,12 +101,15 @@ class Run:
         points.flags.writeable = False
         self.state = State(row[0], points, tuple(row))
         curves = Curves.single(points, self._settings.closed)
-        measures = Measures(*checkpoint["measures"].tolist())
+        self._steps.recall(curves, checkpoint)
+        stored = checkpoint["measures"].tolist()  # an earlier release may have had fewer
+        measures = Measures(
+            *stored, *dataclasses.astuple(self.euler.measure(points))[len(stored) :]
+        )
         self._now = Start(row[0], curves, measures, self.state.diagnostics["multiplier"])
         self._watch.recall(checkpoint)
         if self._error is not None:
             self._error.recall(checkpoint)
-        self._steps.recall(self._now, checkpoint)
 
     @property
     def area_drift(self) -> float | None:
@@ -148,7 +154,9 @@ class Run:
                 self._end(Status.stopped, f"The stopping condition was met at t = {t:.7g}.")
             elif t == settings.t_end:
                 self._end(Status.finished, f"The run reached t = {t:.10g}.")
-            elif reason := self._pace.observe(t, step.measures, t == stop):
+            elif (reason := self._pace.observe(t, step.measures, t == stop)) or (
+                self._endless is not None and (reason := self._endless.observe(now))
+            ):
                 self._end(Status.failed, reason)
             if self._error is not None:
                 self._error.observe(before.t, dt, now.curves, step, self.status is not None)

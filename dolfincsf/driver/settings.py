@@ -6,13 +6,14 @@ made from these. This module loads no NumPy, so that ``dolfincsf --help`` is qui
 
 import dataclasses
 import functools
+import math
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass
 from typing import Any
 
-from dolfincsf.arguments import count, function_name, not_negative, positive, real, switch
+from dolfincsf.arguments import count, end_time, function_name, not_negative, positive, real, switch
 
 DEFAULT_TOLERANCE, TOLERANCES = 1e-3, (1e-9, 0.1)
 MOST_NODES = 100_000_000
@@ -52,17 +53,36 @@ def _or_function(check: Check) -> Check:
     return lambda name, value: value if callable(value) else check(name, value)
 
 
-def _options(name: str, value: object) -> dict[str, object]:
+def _table(name: str, value: object) -> dict[str, object]:
     if not isinstance(value, Mapping):
         raise ValueError(f"{name} must be a dict, not {value!r}.")
-    return {str(key).lstrip("-"): each for key, each in value.items()}
+    return {str(key): each for key, each in value.items()}
+
+
+def _options(name: str, value: object) -> dict[str, object]:
+    return {key.lstrip("-"): each for key, each in _table(name, value).items()}
+
+
+def _as_data(value: Any) -> Any:
+    """A function by its name, and anything else that JSON lacks as text."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): _as_data(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_data(each) for each in value]
+    if isinstance(value, int | float | str | None):
+        return value
+    return function_name(value) if callable(value) else repr(value)
 
 
 @dataclass(kw_only=True)
 class Settings:
     """The keywords of ``solve``. Making it checks them."""
 
-    t_end: float = setting(MISSING, positive, "The time at which to end.", option=True)
+    t_end: float = setting(
+        MISSING, end_time, "The time at which to end; inf if something else will end the run.",
+        option=True,
+    )  # fmt: skip
     dt: float | None = setting(
         None, positive, "A fixed step: the paper's scheme, on the nodes as given.", option=True
     )
@@ -81,6 +101,15 @@ class Settings:
     save_at: list[float] | None = setting(
         None, _times, "Save it at these times too. The first and the last curve are always saved."
     )
+    mobility: float | Callable[..., Any] | None = setting(
+        None, _or_function(positive),
+        "M, a positive number or a UFL function of z and nu. By default it is γ.",
+        option=True, law=True,
+    )  # fmt: skip
+    tension: float | None = setting(
+        None, positive, "The physical size of γ, a factor on the energy. By default 1.",
+        option=True, law=True,
+    )  # fmt: skip
     forcing: float | Callable[..., Any] = setting(
         0.0, _or_function(real),
         "f, a number or a UFL function of z, nu and t. A positive f moves the curve outward.",
@@ -89,6 +118,12 @@ class Settings:
     term: Callable[..., Any] | None = setting(
         None, _function,
         "A function that gets the form's symbols and returns a form to add to its right side.",
+        law=True,
+    )  # fmt: skip
+    parameters: Mapping[str, Any] | None = setting(
+        None, _table,
+        "Values for the mobility, forcing and term, each of which gets those that it names. Floats "
+        "and arrays are run-time constants.",
         law=True,
     )  # fmt: skip
     closed: bool = setting(
@@ -127,7 +162,7 @@ class Settings:
                 raise ValueError(f"tolerance must lie {limits}, not {self.tolerance:g}.")
         elif self.tolerance is not None:
             raise ValueError("Give dt for fixed steps or tolerance for controlled ones, not both.")
-        elif self.dt < 1e-12 * self.t_end:
+        elif self.dt < 1e-12 * self.t_end < math.inf:
             raise ValueError(f"dt = {self.dt:g} is too small to ever reach t_end = {self.t_end:g}.")
         if self.nodes is not None and self.nodes > MOST_NODES:
             raise ValueError(f"nodes must be at most {MOST_NODES:,}, not {self.nodes:,}.")
@@ -145,16 +180,10 @@ class Settings:
         return {field.name: getattr(self, field.name) for field in FIELDS if declared(field).law}
 
     def as_data(self) -> dict[str, Any]:
-        """What a result keeps of them: functions by name, lists and tables even if empty."""
-        data = {}
-        for field in FIELDS:
-            value = getattr(self, field.name)
-            if Mapping in kinds(field):
-                value = {key: str(each) for key, each in (value or {}).items()}
-            elif list in kinds(field):
-                value = value or []
-            data[field.name] = function_name(value) if callable(value) else value
-        return data
+        """What a result keeps of them. Two of them keep the types that they have always had."""
+        data = {field.name: _as_data(getattr(self, field.name)) for field in FIELDS}
+        options = {name: str(value) for name, value in (self.petsc_options or {}).items()}
+        return data | {"save_at": self.save_at or [], "petsc_options": options}
 
 
 FIELDS = dataclasses.fields(Settings)

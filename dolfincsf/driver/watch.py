@@ -8,7 +8,7 @@ import numpy as np
 from dolfincsf.driver.settings import Settings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.model import wulff
+from dolfincsf.model.mobility import area_loss
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import Start, Step
 from dolfincsf.stepping.scales import area_scale
@@ -53,14 +53,12 @@ class Watch:
 
     def __init__(self, problem: Problem, first: Start, given: Curves) -> None:
         """``given`` is the user's outline, of which the first curves may be a resampling."""
-        self._problem, energy, start = problem, problem.energy, first.measures
+        self._problem, start = problem, first.measures
         self._has_law = given.topology.has_area and not (
-            energy.varies or problem.varying_forcing or problem.area is not None
+            problem.varies or problem.varying_forcing or problem.area is not None
         )
-        if self._has_law:  # dA/dt = −2|W| + f E/a
-            place, loops = given.points[0], len(given.areas)
-            self._loss = 2 * loops * wulff.convex_area(problem.sampler, place)
-            self._gain = problem.constant_forcing / float(problem.sampler(energy.weight, place))
+        if self._has_law:
+            self._loss = area_loss(problem.sampler, given.points[0])
         given_area, crossed = start.area, problem.crossed
         if given is not first.curves:
             given_area = -problem.orientation * float(given.areas.sum())
@@ -92,7 +90,8 @@ class Watch:
         """Take in a step."""
         after = step.measures
         if self._has_law:
-            rate = self._gain * (before.measures.energy + after.energy) / 2 - self._loss
+            mobility = (before.measures.mobility + after.mobility) / 2
+            rate = self._problem.constant_forcing * mobility - self._loss
             self._lawful_area += (now.t - before.t) * rate
             self._largest_area = max(self._largest_area, after.area)
             self._drift = max(self._drift, abs(after.area - self._lawful_area))
@@ -155,7 +154,7 @@ class Watch:
             advice = "Use a smaller tolerance"
         if (drift := self.area_drift or 0) > limit:
             remarks.append(
-                f"The area drifts from the exact law dA/dt = −2|W| + fE by {100 * drift:.3g}% of "
+                f"The area drifts from the exact law for dA/dt by {100 * drift:.3g}% of "
                 f"its largest value, so the result is under-resolved. {advice}."
             )
         elif error is not None and error > LARGE_ERROR:

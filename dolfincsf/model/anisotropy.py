@@ -1,5 +1,6 @@
 """The public face of an energy: its definition, its parameters and its NumPy values."""
 
+import numbers
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, Self
@@ -8,14 +9,16 @@ import numpy as np
 import ufl
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import count, function_name
+from dolfincsf.arguments import constant_weight, count, function_name
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.model import checks, wulff
+from dolfincsf.model.angular import AngularTable
 from dolfincsf.model.energy import Definition, derive
 from dolfincsf.model.gridded import GriddedWeight
+from dolfincsf.model.parameters import literal
 from dolfincsf.model.sampling import Sampler, directions, even_angles
 from dolfincsf.model.symbols import Expr, P, Parameter, Z
-from dolfincsf.model.tracing import Tracer, literal
+from dolfincsf.model.tracing import Tracer
 
 type UFLFunction = Callable[..., Any]
 
@@ -36,13 +39,15 @@ class Anisotropy:
 
     def __init__(
         self,
-        gamma: UFLFunction,
+        gamma: UFLFunction | AngularTable,
         weight: UFLFunction | GriddedWeight | None = None,
         *,
         domain: UFLFunction | None = None,
         phi_minus: UFLFunction | None = None,
         **parameters: Any,
     ) -> None:
+        if isinstance(weight, numbers.Real):
+            raise ValueError(constant_weight(weight))
         trace = Tracer(parameters)
         z, p = ufl.variable(Z), ufl.variable(P)  # so that the functions can use ufl.diff
         inside = None if domain is None else trace("domain(z)", domain, z)
@@ -53,14 +58,17 @@ class Anisotropy:
         else:
             a = ufl.as_ufl(1) if weight is None else trace("weight(z)", weight, z)
         concave = None if phi_minus is None else trace("phi_minus(z, p)", phi_minus, z, p)
-        definition = Definition(trace("gamma(z, p)", gamma, z, p), a, inside, concave)
+        if isinstance(gamma, AngularTable):
+            definition = Definition(gamma.EXPRESSION, a, inside, concave)
+        else:
+            definition = Definition(trace("gamma(z, p)", gamma, z, p), a, inside, concave)
         self._define(gamma, definition, trace, parameters, grid)
         if weight is not None:
             self._weight_name = "grid" if grid else function_name(weight)
 
     def _define(
         self,
-        function: UFLFunction,
+        function: UFLFunction | AngularTable,
         definition: Definition,
         trace: Tracer,
         parameters: Mapping[str, Any],
@@ -70,7 +78,8 @@ class Anisotropy:
         self.name: str = function_name(function).strip("_")
         self._weight_name = ""
         self.parameters: Mapping[str, Any] = MappingProxyType(dict(parameters))
-        self._sampler = Sampler(derive(definition), trace.values, grid)
+        angles = function if isinstance(function, AngularTable) else None
+        self._sampler = Sampler(derive(definition), trace.values, grid, angles)
 
     def _shown_with(self, **parameters: Any) -> Self:
         """Show a built-in's own arguments, not the constants that it derives from them."""
@@ -85,6 +94,8 @@ class Anisotropy:
 
     def gamma(self, z: Expr, p: Expr) -> Expr:
         """γ as a UFL function with this anisotropy's values, for a forcing or a new anisotropy."""
+        if self._sampler.angles is not None:
+            return self._sampler.angles.formula(p)
         values = {Parameter(slot, v.shape): literal(v) for slot, v in self._sampler.values.items()}
         # Values first: z and p may hold the parameters of another anisotropy, in the same slots.
         fixed = ufl.replace(self._sampler.energy.gamma.expression, values)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dolfincsf.geometry.vectors import Array, describe_point, norms
+from dolfincsf.model.formula import Formula
 from dolfincsf.model.sampling import Sampler, directions
 
 #: Enough to see a feature of γ that is 0.002 rad wide.
@@ -33,11 +34,10 @@ def check(sampler: Sampler, points: Array) -> None:
         _check_gamma(sampler, points[:: -(-len(points) // PLACES)], DIRECTIONS_A_PLACE)
 
 
-def is_even(sampler: Sampler, points: Array) -> bool:
-    """Whether γ(z, −p) = γ(z, p), so that the choice of normal does not matter."""
+def is_even(sampler: Sampler, f: Formula, points: Array) -> bool:
+    """Whether f(z, −p) = f(z, p), so that the choice of normal does not matter."""
     z, p = points[:: -(-len(points) // PLACES), None], directions(np.arange(50.0))
-    gamma = sampler.energy.gamma
-    return bool(np.allclose(sampler(gamma, z, p), sampler(gamma, z, -p), rtol=1e-10, atol=0))
+    return bool(np.allclose(sampler(f, z, p), sampler(f, z, -p), rtol=1e-10, atol=0))
 
 
 def _check_places(sampler: Sampler, points: Array) -> None:

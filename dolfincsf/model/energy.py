@@ -20,6 +20,7 @@ class Definition:
     Phi_minus: Expr | None = None
     Phi: Expr | None = None  # a cheaper way to write the same Φ, as metrics have
     embedding: Expr | None = None  # F(z) in ℝ³, for pictures
+    mobility: Expr | None = None  # 1-homogeneous in P, as γ is, for which None stands
 
 
 class Energy:
@@ -33,7 +34,8 @@ class Energy:
         self.gamma_varies = depends_on(self.gamma.expression, Z)
         self.weight_varies = depends_on(self.weight.expression, Z, TABLE)
         self.varies = self.gamma_varies or self.weight_varies
-        self.tabulated = depends_on(self.weight.expression, TABLE)
+        self.mobility = self.gamma if definition.mobility is None else Formula(definition.mobility)
+        self.mobility_varies = depends_on(self.mobility.expression, Z)
 
     @cached_property
     def gamma_p(self) -> Formula:
@@ -72,18 +74,22 @@ class Energy:
 
     @cached_property
     def H(self) -> Formula:
-        """H(z, p) = a² γ / |γ_p|² [[γ, γ_p·p], [−γ_p·p, γ]], with γ and γ_p at (z, p⊥)."""
+        """H(z, p) = a² γ²/(M |γ_p|²) [[γ, γ_p·p], [−γ_p·p, γ]], with γ, γ_p and M at (z, p⊥)."""
         a = self.weight.expression
         gamma, gamma_p = self.gamma(Z, ufl.perp(P)), self.gamma_p(Z, ufl.perp(P))
         skew = ufl.dot(gamma_p, P)
         factor = a**2 * gamma / ufl.dot(gamma_p, gamma_p)
+        if self.mobility is not self.gamma:
+            factor *= gamma / self.mobility(Z, ufl.perp(P))
         return Formula(factor * ufl.as_matrix([[gamma, skew], [-skew, gamma]]))
 
     @cached_property
     def steepness(self) -> Formula:
-        """|∇ log(aγ)| along a tangent p: one over the length on which the energy changes."""
-        slope = self.Phi_z.expression / (2 * self.Phi.expression)
-        return Formula(ufl.sqrt(ufl.dot(slope, slope)))
+        """One over the length on which aγ or the mobility changes, for a tangent p."""
+        slopes = [self.Phi_z.expression / (2 * self.Phi.expression)]
+        if self.mobility is not self.gamma and self.mobility_varies:
+            slopes.append(self.mobility.diff(Z)(Z, ufl.perp(P)) / self.mobility(Z, ufl.perp(P)))
+        return Formula(ufl.sqrt(sum(ufl.dot(slope, slope) for slope in slopes)))
 
     @cached_property
     def embedding(self) -> Formula | None:

@@ -3,9 +3,10 @@
 Given xᵐ, find x such that for all η
 
     (H(xᵐ, xᵐ_ρ) (x − xᵐ)/Δt, η)ʰ + (Φ_p(xᵐ, x_ρ), η_ρ)ʰ + (Φ⁺_z(x, x_ρ) + Φ⁻_z(xᵐ, x_ρ), η)ʰ
-        = (f γ(xᵐ, ν) H(xᵐ, xᵐ_ρ) ν, η)ʰ
+        = (f M(xᵐ, ν) H(xᵐ, xᵐ_ρ) ν, η)ʰ
 
-``energy`` derives Φ and H from γ, and ``symbols`` explains the names in capitals.
+The paper has the mobility M = γ; another one multiplies H by γ/M. ``energy`` derives Φ and H, and
+``symbols`` explains the names in capitals.
 """
 
 import ufl
@@ -14,20 +15,13 @@ from ufl import dot, perp
 from dolfincsf.model import symbols
 from dolfincsf.model.energy import Energy
 from dolfincsf.model.formula import Formula
-from dolfincsf.model.symbols import DT, INTERVAL, SPLITTING, X_OLD, Expr, U, X
+from dolfincsf.model.symbols import DT, INTERVAL, SPLITTING, X_OLD, U, X, d_rho
 
 #: The paper's lumped product (·,·)ʰ: the trapezoid rule on each cell.
 dx = ufl.Measure("dx", INTERVAL, metadata={"quadrature_rule": "vertex", "quadrature_degree": 1})
 eta = ufl.TestFunction(symbols.space(2))
-
-
-def d_rho(v: Expr) -> Expr:
-    """The derivative along the curve, taken clockwise so that x_ρ⊥ points outward."""
-    return symbols.ORIENTATION * v.dx(0)
-
-
 x, x_old = X, X_OLD
-x_rho, x_old_rho = d_rho(x_old) + d_rho(U), d_rho(x_old)
+x_rho, x_old_rho = d_rho(x), d_rho(x_old)
 nu = perp(x_old_rho) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
 
@@ -40,13 +34,13 @@ def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> 
     z_terms = Phi_z(x, x_rho) - Phi_minus_z(x, x_rho) + Phi_minus_z(x_old, x_rho)
     z_terms += SPLITTING * dot(x_rho, x_rho) * U
 
-    # γ(xᵐ, ν), written as H has it so that the kernel evaluates γ only once
-    gamma = energy.gamma(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
+    # M(xᵐ, ν), written as H has it so that the kernel evaluates it only once
+    M = energy.mobility(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
     form = (
         dot(H(x_old, x_old_rho) * (U / DT + symbols.VELOCITY), eta)
         + dot(Phi_p(x_old, x_rho), d_rho(eta))
         + dot(z_terms, eta)
-        - f * gamma * dot(H(x_old, x_old_rho) * nu, eta)
+        - f * M * dot(H(x_old, x_old_rho) * nu, eta)
     ) * dx
     return form if term is None else form - term

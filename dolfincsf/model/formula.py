@@ -15,7 +15,19 @@ from ufl.corealg.map_dag import map_expr_dag
 from ufl.corealg.traversal import traverse_unique_terminals
 
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.model.symbols import TABLE, TABLE_NEW, TABLE_OLD, X_OLD, Expr, P, X, Z
+from dolfincsf.model.symbols import (
+    AT_P,
+    AT_PERP_P,
+    TABLE,
+    TABLE_NEW,
+    TABLE_OLD,
+    TABULATED_NORMALS,
+    X_OLD,
+    Expr,
+    P,
+    X,
+    Z,
+)
 
 
 class Formula:
@@ -27,11 +39,20 @@ class Formula:
     def __call__(self, z: Expr, p: Expr = P) -> Expr:
         """The expression at other UFL arguments."""
         replacements = {Z: z, P: p}
-        if depends_on(self.expression, TABLE):
+        if TABLE in self.symbols:
             if z is not X and z is not X_OLD:
                 raise ValueError("a gridded weight is known only on the old and the new curve")
             replacements[TABLE] = TABLE_NEW if z is X else TABLE_OLD
+        if AT_P in self.symbols:
+            replacements[AT_P] = TABULATED_NORMALS[p]
+        if AT_PERP_P in self.symbols:
+            replacements[AT_PERP_P] = TABULATED_NORMALS[ufl.perp(p)]
         return ufl.replace(self.expression, replacements)
+
+    @functools.cached_property
+    def symbols(self) -> set[Expr]:
+        """Those that occur in the expression."""
+        return set(traverse_unique_terminals(self.expression))
 
     def diff(self, symbol: Expr) -> "Formula":
         """The gradient with respect to Z or P."""

@@ -5,8 +5,8 @@ from ufl import dot
 
 from dolfincsf.model import symbols
 from dolfincsf.model.energy import Energy
-from dolfincsf.model.form import d_rho, dx, eta, x_old, x_old_rho, x_rho
-from dolfincsf.model.symbols import DT, SPLITTING, U
+from dolfincsf.model.form import dx, eta, x_old, x_old_rho, x_rho
+from dolfincsf.model.symbols import DT, SPLITTING, U, d_rho
 
 
 def jacobian(energy: Energy, residual: ufl.Form) -> ufl.Form:

@@ -17,6 +17,8 @@ def measurements(energy: Energy) -> ufl.Form:
     if energy.gamma_varies and energy.definition.Phi is None:  # metrics are convex where a > 0
         convex = ufl.And(energy.gamma(x, perp(x_rho)) > 0, energy.stiffness(x, perp(x_rho)) > 0)
         admissible = ufl.And(admissible, convex)
+    if energy.mobility is not energy.gamma:
+        admissible = ufl.And(admissible, energy.mobility(x, perp(x_rho)) > 0)
     integrands = [
         energy.Phi(x, x_rho),
         energy.Phi(x_old, x_old_rho),
@@ -26,6 +28,7 @@ def measurements(energy: Energy) -> ufl.Form:
         dot((x_old - symbols.ORIGIN) + U, perp(x_rho)) / 2,
         dot(x_rho, x_rho) * dot(U, U),
         ufl.conditional(admissible, 0, 1),
+        energy.mobility(x, perp(x_rho)),
     ]
     cell = ufl.TestFunction(symbols.space(len(integrands), degree=0))
     return sum(integrand * cell[i] for i, integrand in enumerate(integrands)) * dx
@@ -33,7 +36,7 @@ def measurements(energy: Energy) -> ufl.Form:
 
 @dataclass(slots=True)
 class Measures:
-    """Integrals over the curve at the end of a step."""
+    """Integrals over the curves at the end of a step. Checkpoints rely on their order."""
 
     phi: float
     phi_old: float
@@ -44,6 +47,7 @@ class Measures:
     motion: float  # what a unit of the splitting constant adds to the stability margin
     inadmissible: float  # the fraction of the curve where the energy breaks its assumptions
     ratio: float  # longest over shortest edge
+    mobility: float  # ∫ M ds, the area that a unit of forcing adds in a unit of time
 
 
-MEASURES, LENGTH_COLUMN = 8, 4
+MEASURES, LENGTH_COLUMN, INADMISSIBLE_COLUMN = 9, 4, 7

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,23 @@ from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array, left_normals, size
 from dolfincsf.model import checks, terms
 from dolfincsf.model.anisotropy import Anisotropy
-from dolfincsf.model.energy import Energy
+from dolfincsf.model.energy import Energy, derive
 from dolfincsf.model.formula import Formula, depends_on
+from dolfincsf.model.mobility import check_mobility, with_law
 from dolfincsf.model.sampling import by_component
-from dolfincsf.model.symbols import STEP, T_NEW, T_OLD_INDEX, P, Z
+from dolfincsf.model.symbols import (
+    FIRST_SLOT_OF_THE_LAW,
+    MOBILITY,
+    STEP,
+    T_NEW,
+    T_OLD_INDEX,
+    TABULATED_NORMALS,
+    TENSION,
+    Expr,
+    P,
+    Z,
+)
+from dolfincsf.model.tracing import Tracer
 
 
 class Problem:
@@ -27,18 +41,37 @@ class Problem:
         curves: Curves,
         anisotropy: Anisotropy,
         *,
+        mobility: float | Callable[..., Any] | None = None,
+        tension: float | None = None,
         forcing: float | Callable[..., Any] = 0.0,
-        term: Callable[[terms.Symbols], Any] | None = None,
+        term: Callable[..., Any] | None = None,
+        parameters: Mapping[str, Any] | None = None,
         preserve_area: bool = False,
         splitting: float | None = None,
     ) -> None:
-        self.anisotropy, self.sampler = anisotropy, anisotropy._sampler
-        self.energy: Energy = self.sampler.energy
-        self.splitting = splitting
+        self.anisotropy, self.splitting, own = anisotropy, splitting, anisotropy._sampler
+        trace, self._tension = Tracer(parameters, FIRST_SLOT_OF_THE_LAW), tension or 1.0
+        numbers = {TENSION.count(): np.array(self._tension)}
+        M = None if mobility is None else MOBILITY
+        if callable(mobility):
+            M = trace("mobility(z, nu)", mobility, ufl.variable(Z), ufl.variable(P))
+        elif mobility is not None:
+            numbers[MOBILITY.count()] = np.array(mobility)
+        self._law = (M, None if tension is None else TENSION)
+        #: The anisotropy's energy times the tension, with the mobility.
+        self.energy = derive(with_law(own.energy.definition, *self._law))
         self.constant_forcing = 0.0 if callable(forcing) else forcing
-        self.forcing = terms.trace_forcing(forcing) if callable(forcing) else None
-        self.term = None if term is None else terms.trace_term(self.energy, term)
-        anisotropy.check(np.concatenate([curves.points, curves.along_edges(0.5)]))
+        self.forcing = terms.trace_forcing(trace, forcing) if callable(forcing) else None
+        self.term = None if term is None else terms.trace_term(trace, term, self._energy_at)
+        trace.refuse_unused_parameters()
+        self.sampler = replace(own, energy=self.energy, values=own.values | numbers | trace.values)
+
+        places = np.concatenate([curves.points, curves.along_edges(0.5)])
+        anisotropy.check(places)
+        if callable(mobility):
+            check_mobility(self.sampler, places)
+        #: The energy or the mobility depends on the position.
+        self.varies = self.energy.varies or self.energy.mobility_varies
 
         has_area, area = curves.topology.has_area, float(curves.areas.sum())
         #: +1 if x_ρ⊥ points outward as the nodes are numbered, else −1.
@@ -54,7 +87,7 @@ class Problem:
         self.forced = self.constant_forcing != 0 or self.varying_forcing or preserve_area
         #: Reversing the normal would change the flow.
         self.needs_outward = has_area and (
-            bool(forcing or preserve_area) or not checks.is_even(self.sampler, curves.points)
+            bool(forcing or preserve_area) or not self._is_even(curves.points)
         )
         self.uses_time = _uses_time(self.forcing, self.term)
         #: The spacing of a gridded weight.
@@ -71,17 +104,29 @@ class Problem:
             shape = "crosses itself and its loops' areas cancel"
             raise ValueError(
                 f'The curve {shape if self.crossed else "encloses no area"}, so "outward" has no '
-                "meaning. This run depends on it, through a forcing, preserve_area or a γ with "
-                "γ(−p) ≠ γ(p)."
+                "meaning. This run depends on it, through a forcing, preserve_area or a γ or "
+                "mobility that differs between ν and −ν."
             )
 
+    def _energy_at(self, tangent: Expr) -> Energy:
+        """The energy, with a table's γ written out unless the table knows that tangent."""
+        own = self.anisotropy._sampler
+        if own.angles is None or ufl.perp(tangent) in TABULATED_NORMALS:
+            return self.energy
+        definition = replace(own.energy.definition, gamma=own.angles.formula(P))
+        return derive(with_law(definition, *self._law))
+
+    def _is_even(self, points: Array) -> bool:
+        formulas = {self.energy.gamma, self.energy.mobility}
+        return all(checks.is_even(self.sampler, formula, points) for formula in formulas)
+
     @functools.cached_property
-    def roundness(self) -> float:
-        """The least γ over the greatest; 1 if that depends on the position."""
+    def gamma_range(self) -> tuple[float, float]:
+        """The least and the greatest γ, times the tension; the tension alone if γ depends on z."""
         if self.energy.gamma_varies:
-            return 1.0
-        gamma = self.anisotropy.values(np.linspace(0, 2 * np.pi, 721))
-        return float(gamma.min() / gamma.max())
+            return self._tension, self._tension
+        gamma = self._tension * self.anisotropy.values(np.linspace(0, 2 * np.pi, 721))
+        return float(gamma.min()), float(gamma.max())
 
     def tangents(self, curves: Curves) -> Array:
         """The edges, directed so that their perpendiculars p⊥ point outward."""
@@ -94,7 +139,16 @@ class Problem:
 
     def time_scale(self, curves: Curves, length: float) -> float:
         """About the time in which a circle of that radius vanishes."""
-        return float(length / self.sampler(self.energy.gamma, curves.points[0])) ** 2
+        gamma, M = (
+            self.sampler(f, curves.points[0]) for f in (self.energy.gamma, self.energy.mobility)
+        )
+        return float(length / gamma * length / M)
+
+    def least_drag(self, points: Array) -> float:
+        """The size a²γ/M of H, for a tangent of unit length, where it is least."""
+        energy, z = self.energy, points[: None if self.varies else 1]
+        a, gamma, M = (self.sampler(f, z) for f in (energy.weight, energy.gamma, energy.mobility))
+        return float((a**2 * gamma / M).min())
 
     def forcing_at(self, z: Array, nu: Array, t: Array | float) -> Array:
         """The forcing function's values. The arguments broadcast, with (x, y) last in z and ν."""
@@ -103,14 +157,18 @@ class Problem:
         step[T_OLD_INDEX] = t
         values = {Z.count(): by_component(z), P.count(): by_component(nu)}
         shape = np.broadcast_shapes(z.shape[:-1], nu.shape[:-1])
-        return np.nan_to_num(self.forcing.evaluate(values | {STEP.count(): step}, shape))
+        return np.nan_to_num(
+            self.forcing.evaluate(self.sampler.values | values | {STEP.count(): step}, shape)
+        )
 
     def strongest_forcing(self, curves: Curves, t: float) -> float:
-        """The largest |f| on the curves."""
+        """The largest |f| on the curves, as the curvature that would balance it."""
         if self.forcing is None:
-            return abs(self.constant_forcing)
+            return self.constant_forcing and abs(self.constant_forcing) / self.gamma_range[1]
         nu = left_normals(self.tangents(curves))
-        return float(np.abs(self.forcing_at(curves.along_edges(0), nu, t)).max())
+        return (
+            float(np.abs(self.forcing_at(curves.along_edges(0), nu, t)).max()) / self.gamma_range[1]
+        )
 
 
 def _uses_time(forcing: Formula | None, term: ufl.Form | None) -> bool:

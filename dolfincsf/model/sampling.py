@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dolfincsf.geometry.vectors import Array
+from dolfincsf.model.angular import AngularTable
 from dolfincsf.model.energy import Energy
 from dolfincsf.model.formula import Formula
 from dolfincsf.model.gridded import GriddedWeight
-from dolfincsf.model.symbols import TABLE, P, Z
+from dolfincsf.model.symbols import AT_P, AT_PERP_P, TABLE, P, Z
 
 
 def even_angles(count: int) -> Array:
@@ -34,6 +35,7 @@ class Sampler:
     energy: Energy
     values: dict[int, Array]  # by the parameter's slot
     grid: GriddedWeight | None
+    angles: AngularTable | None = None
 
     def __call__(self, formula: Formula, z: ArrayLike, p: ArrayLike = (1, 0)) -> Array:
         """The formula at points and vectors whose last axis is (x, y); the others broadcast."""
@@ -43,4 +45,8 @@ class Sampler:
         values = self.values | {Z.count(): by_component(z), P.count(): by_component(p)}
         if self.grid is not None:
             values[TABLE.count()] = by_component(self.grid.table(z))
+        if self.angles is not None:
+            for symbol, normals in ((AT_P, p), (AT_PERP_P, p[..., ::-1] * (-1, 1))):
+                if symbol in formula.symbols:
+                    values[symbol.count()] = by_component(self.angles.table(normals))
         return formula.evaluate(values, np.broadcast_shapes(z.shape[:-1], p.shape[:-1]))

@@ -35,6 +35,8 @@ class Parameter(ufl.Constant):
 #: What a gridded weight tabulates at a point: the point, log a with two derivatives, and a
 #: number that is positive inside the grid.
 TABLE_WIDTH = 9
+#: What a table of γ(θ) gives for a normal: γ_p, the stiffness and the unit normal.
+ANGLE_WIDTH = 5
 
 # The unknown is the displacement U = x − xᵐ, which keeps its digits far from the origin.
 X_OLD = ufl.Coefficient(space(2), count=1)
@@ -44,11 +46,15 @@ TABLE_OLD = ufl.Coefficient(space(TABLE_WIDTH), count=3)
 TABLE_NEW = ufl.Coefficient(space(TABLE_WIDTH), count=4)
 #: The velocity at U = 0. It is zero in the paper's step, and predicted in a multistep one.
 VELOCITY = ufl.Coefficient(space(2), count=8)
+AT_OLD_EDGE = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=9)
+AT_NEW_EDGE = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=10)
 
 # The arguments of formulas, to be replaced by the symbols above or by NumPy values.
 Z = ufl.Coefficient(space(2), count=5)
 P = ufl.Coefficient(space(2), count=6)
 TABLE = ufl.Coefficient(space(TABLE_WIDTH), count=7)
+AT_P = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=11)
+AT_PERP_P = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=12)
 
 #: The numbers that change from step to step, in one constant: Δt, the old and the new time, the
 #: constant part of f, the c in Φ⁻, the sign that makes x_ρ⊥ point outward, the weight of the Picard
@@ -57,4 +63,23 @@ STEP = Parameter(0, (9,))
 DT, T_OLD, T_NEW, FORCING, SPLITTING, ORIENTATION, PICARD = (STEP[i] for i in range(7))
 ORIGIN = ufl.as_vector([STEP[7], STEP[8]])
 DT_INDEX, T_OLD_INDEX, FORCING_INDEX, SPLITTING_INDEX, PICARD_INDEX = 0, 1, 3, 4, 6
-FIRST_PARAMETER_SLOT = 100
+#: A constant mobility and the tension, and where the slots of the users' own parameters begin.
+MOBILITY, TENSION = Parameter(50), Parameter(51)
+FIRST_PARAMETER_SLOT, FIRST_SLOT_OF_THE_LAW = 100, 100_000
+
+# Made once, since UFL takes two derivatives of one expression for different ones.
+_TANGENTS = {curve: ORIENTATION * curve.dx(0) for curve in (X, X_OLD)}
+
+
+def d_rho(v: Expr) -> Expr:
+    """The derivative along the curve, taken clockwise so that x_ρ⊥ points outward."""
+    return _TANGENTS[v] if v in _TANGENTS else ORIENTATION * v.dx(0)
+
+
+#: The only normals at which a table of γ(θ) is known, and its symbol for each.
+TABULATED_NORMALS = {
+    P: AT_P,
+    ufl.perp(P): AT_PERP_P,
+    ufl.perp(d_rho(X_OLD)): AT_OLD_EDGE,
+    ufl.perp(d_rho(X)): AT_NEW_EDGE,
+}

@@ -8,9 +8,9 @@ import ufl
 
 from dolfincsf.model import symbols
 from dolfincsf.model.energy import Energy
-from dolfincsf.model.form import d_rho, dx, eta, nu, x, x_old
+from dolfincsf.model.form import dx, eta, nu, x, x_old
 from dolfincsf.model.formula import Formula
-from dolfincsf.model.symbols import DT, INTERVAL, Expr, P, Z
+from dolfincsf.model.symbols import DT, INTERVAL, Expr, P, Z, d_rho
 from dolfincsf.model.tracing import Tracer, refuse_foreign_symbols
 
 
@@ -27,16 +27,25 @@ class Symbols:
     dx: ufl.Measure  #: the lumped product
     nu: Expr  #: the old curve's outward unit normal
     d_rho: Callable[[Expr], Expr]  #: ±d/dρ, signed so that ``ufl.perp(d_rho(x))`` points outward
-    H: Formula  #: H(z, p)
-    Phi_p: Formula  #: Φ_p(z, p)
+    H: Callable[[Expr, Expr], Expr]  #: H(z, p)
+    Phi_p: Callable[[Expr, Expr], Expr]  #: Φ_p(z, p)
 
 
-def trace_term(energy: Energy, term: Callable[[Symbols], Any]) -> ufl.Form:
-    """The user's own part of the right-hand side."""
-    rho = ufl.SpatialCoordinate(INTERVAL)[0]
-    given = Symbols(x, x_old, eta, rho, symbols.T_NEW, DT, dx, nu, d_rho, energy.H, energy.Phi_p)
-    form = Tracer().call("term(symbols)", term, given)
-    if not isinstance(form, ufl.Form) or form.arguments() != (eta,):
+def trace_term(
+    trace: Tracer, term: Callable[..., Any], energy_at: Callable[[Expr], Energy]
+) -> ufl.Form:
+    """The user's own part of the right-hand side. ``energy_at(p)`` is valid for the tangent p."""
+    given = Symbols(
+        x, x_old, eta, ufl.SpatialCoordinate(INTERVAL)[0], symbols.T_NEW, DT, dx, nu, d_rho,
+        H=lambda z, p: energy_at(p).H(z, p),
+        Phi_p=lambda z, p: energy_at(p).Phi_p(z, p),
+    )  # fmt: skip
+    return trace.result("term(symbols)", term, (given,), _as_linear_form)
+
+
+def _as_linear_form(form: Any) -> ufl.Form:
+    # A factor of zero takes the test function with it.
+    if not isinstance(form, ufl.Form) or not (form.arguments() == (eta,) or _is_zero(form)):
         raise ValueError(
             "term(symbols) must return a form that is linear in the test function, such as "
             "ufl.dot(source, symbols.eta) * symbols.dx."
@@ -48,7 +57,11 @@ def trace_term(energy: Energy, term: Callable[[Symbols], Any]) -> ufl.Form:
     return form
 
 
-def trace_forcing(forcing: Callable[..., Any]) -> Formula:
+def _is_zero(form: ufl.Form) -> bool:
+    return all(isinstance(each.integrand(), ufl.classes.Zero) for each in form.integrals())
+
+
+def trace_forcing(trace: Tracer, forcing: Callable[..., Any]) -> Formula:
     """The user's f(z, ν, t), with t the old time."""
-    f = Tracer()("forcing(z, nu, t)", forcing, ufl.variable(Z), ufl.variable(P), symbols.T_OLD)
+    f = trace("forcing(z, nu, t)", forcing, ufl.variable(Z), ufl.variable(P), symbols.T_OLD)
     return Formula(f)

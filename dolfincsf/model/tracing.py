@@ -1,7 +1,10 @@
 """Call a user's function on UFL symbols, and explain what went wrong if that fails."""
 
+import contextlib
+import functools
 import inspect
-import numbers
+import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -15,38 +18,31 @@ from ufl.differentiation import CompoundDerivative
 
 from dolfincsf.arguments import suggestion
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.model.formula import Formula
-from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, P, Parameter, Z
+from dolfincsf.model.parameters import Preset, agree, as_array, literal
+from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, Parameter
 
 UFL_ADVICE = (
     "Its arguments are UFL symbols, not numbers: write ufl.sqrt, ufl.cos, ufl.atan2, ufl.exp and "
     "ufl.dot for the functions of numpy and math, ufl.max_value and ufl.min_value for max and "
     "min, and ufl.conditional for if. A parameter that steers the Python code must be an int."
 )
-_PLACES = np.array([[0.01, -0.3, 0.55, -1.7, 4.1], [0.2, -0.04, 0.64, -1.1, 3.5]])
 
 
 class Tracer:
     """Hands each function the parameters that it names, the real ones as run-time constants."""
 
-    def __init__(self, parameters: Mapping[str, object] | None = None) -> None:
+    def __init__(
+        self, parameters: Mapping[str, object] | None = None, first_slot: int = FIRST_PARAMETER_SLOT
+    ) -> None:
         self.values: dict[int, Array] = {}
-        self._arguments: dict[str, object] = {}
-        self._accepted: set[str] = set()
-        for slot, (name, value) in enumerate(sorted((parameters or {}).items())):
-            self._arguments[name] = self._symbol(name, value, FIRST_PARAMETER_SLOT + slot)
+        self._slots, self._accepted = itertools.count(first_slot), set[str]()
+        given = sorted((parameters or {}).items())
+        self._arguments = {name: self._symbol(name, value) for name, value in given}
 
-    def _symbol(self, name: str, value: object, slot: int) -> object:
-        if isinstance(value, numbers.Integral):
-            return value if isinstance(value, bool) else int(value)
-        if not isinstance(value, numbers.Real | list | tuple | np.ndarray):
-            return value
-        try:
-            array = np.array(value, dtype=float)
-        except (TypeError, ValueError):
-            return value
-        if not np.isfinite(array).all():
-            raise ValueError(f"The parameter {name} must be finite, not {value!r}.")
+    def _symbol(self, name: str, value: object) -> object:
+        slot = next(self._slots)
+        if (array := as_array(name, value)) is None:
+            return int(value) if isinstance(value, np.integer) else value
         self.values[slot] = array
         return Parameter(slot, array.shape)
 
@@ -54,49 +50,57 @@ class Tracer:
         self, role: str, function: Callable[..., Any], *symbols: Expr, shape: tuple[int, ...] = ()
     ) -> Expr:
         """The expression that ``function`` returns. ``role`` is its name, as in "gamma(z, p)"."""
-        expression = as_expression(role, self.call(role, function, *symbols), shape)
-        if any(isinstance(node, CompoundDerivative) for node in unique_pre_traversal(expression)):
-            raise ValueError(
-                f"{role} uses ufl.grad or .dx, which differentiate along the curve. For the "
-                "gradient in the plane, write ufl.diff(f, z)."
-            )
-        if not str(getattr(function, "__module__", "")).startswith("dolfincsf."):
-            self._refuse_branches(role, function, symbols, expression)
-            expression = map_expr_dag(_without_division_in_atan, expression)
-        return expression
+        convert = functools.partial(as_expression, role, shape=shape)
+        expression = self.result(role, function, symbols, convert)
+        if _is_built_in(function):
+            return expression
+        return map_expr_dag(_without_division_in_atan, expression)
 
-    def _refuse_branches(
-        self, role: str, function: Callable[..., Any], symbols: tuple[Expr, ...], traced: Expr
-    ) -> None:
-        """UFL answers `delta == 0` with False whatever the value, so compare with plain numbers."""
+    def result(
+        self,
+        role: str,
+        function: Callable[..., Any],
+        symbols: tuple[object, ...],
+        convert: Callable[[Any], Any],
+    ) -> Any:
+        """What ``function`` returns, as ``convert`` checks it: an expression or a form."""
+        if not callable(function):
+            raise ValueError(f"{role} must be a function, not {function!r}.")
         keywords = self._keywords(role, function, len(symbols))
+
+        def call(changes: Mapping[str, object]) -> Any:
+            return convert(_call(role, function, symbols, keywords | dict(changes)))
+
+        result = call({})
+        if _is_built_in(function):
+            return result
+        if isinstance(function, Preset):
+            result = self._with_constants(function.keywords, call, result)
         numbers = {
             name: literal(self.values[given.count()])
             for name, given in keywords.items()
             if isinstance(given, Parameter)
         }
-        if not numbers:
-            return
         try:
-            plain = as_expression(role, function(*symbols, **keywords | numbers), traced.ufl_shape)
+            is_right = not numbers or agree(result, call(numbers), self.values)
         except (ArithmeticError, ValueError):
-            return  # as for 1/eps with eps = 0, which the checks of γ will report
-        samples = self.values | {Z.count(): _PLACES, P.count(): _PLACES[::-1] - 0.1}
-        found, meant = (Formula(f).evaluate(samples, _PLACES.shape[1:]) for f in (traced, plain))
-        if not np.allclose(found, meant, rtol=1e-9, atol=0, equal_nan=True):
+            is_right = True  # as for 1/eps with eps = 0, which the checks of γ will report
+        if not is_right:
             raise ValueError(f"{role} makes a Python test on a real parameter. {UFL_ADVICE}")
+        return result
 
-    def call(self, role: str, function: Callable[..., Any], *symbols: object) -> Any:
-        """Whatever ``function`` returns."""
-        if not callable(function):
-            raise ValueError(f"{role} must be a function, not {function!r}.")
-        keywords = self._keywords(role, function, len(symbols))
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Couldn't map")  # UFL's, before a TypeError
-                return function(*symbols, **keywords)
-        except (TypeError, ValueError, AttributeError) as error:
-            raise ValueError(f"{role} could not be evaluated: {error}. {UFL_ADVICE}") from error
+    def _with_constants(
+        self, preset: Mapping[str, object], call: Callable[..., Any], plain: Any
+    ) -> Any:
+        """The result with a constant for each float that gives the same as the ``plain`` one."""
+        result, constants = plain, dict[str, object]()
+        for name, value in sorted(preset.items()):
+            if isinstance(value, float) and math.isfinite(value):
+                trial = constants | {name: self._symbol(name, value)}
+                with contextlib.suppress(Exception):  # whatever it needs a Python number for
+                    if agree(traced := call(trial), plain, self.values):
+                        result, constants = traced, trial
+        return result
 
     def _keywords(self, role: str, function: Callable[..., Any], symbols: int) -> dict[str, object]:
         signature = inspect.signature(function)
@@ -107,10 +111,13 @@ class Tracer:
                 f"The function must be callable as {role}, but it takes {signature}."
             ) from None
         keywords: dict[str, object] = {}
+        preset = function.keywords if isinstance(function, Preset) else {}
         for name, argument in signature.parameters.items():
             if argument.kind is argument.VAR_KEYWORD:
-                keywords |= self._arguments
-            elif name in taken or argument.kind is argument.VAR_POSITIONAL:
+                keywords |= {
+                    key: each for key, each in self._arguments.items() if key not in preset
+                }
+            elif name in taken or name in preset or argument.kind is argument.VAR_POSITIONAL:
                 continue
             elif name in self._arguments:
                 keywords[name] = self._arguments[name]
@@ -129,6 +136,25 @@ class Tracer:
             raise ValueError(
                 f"No function takes the parameter {name!r}. {suggestion(name, self._accepted)}"
             )
+
+
+def _is_built_in(function: object) -> bool:
+    module = "" if isinstance(function, Preset) else str(getattr(function, "__module__", ""))
+    return module.startswith("dolfincsf.")
+
+
+def _call(
+    role: str,
+    function: Callable[..., Any],
+    symbols: Iterable[object],
+    keywords: Mapping[str, object],
+) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Couldn't map")  # UFL's, before a TypeError
+            return function(*symbols, **keywords)
+    except (TypeError, ValueError, AttributeError) as error:
+        raise ValueError(f"{role} could not be evaluated: {error}. {UFL_ADVICE}") from error
 
 
 def _without_division_in_atan(node: Expr, *operands: Expr) -> Expr:
@@ -158,6 +184,11 @@ def as_expression(role: str, value: Any, shape: tuple[int, ...]) -> Expr:
             if expression.ufl_shape
             else f"{role} must return {wanted}, not a scalar."
         )
+    if any(isinstance(node, CompoundDerivative) for node in unique_pre_traversal(expression)):
+        raise ValueError(
+            f"{role} uses ufl.grad or .dx, which differentiate along the curve. For the "
+            "gradient in the plane, write ufl.diff(f, z)."
+        )
     refuse_foreign_symbols(role, expression)
     return expression
 
@@ -168,11 +199,6 @@ def refuse_foreign_symbols(role: str, expression: Expr) -> None:
         raise ValueError(
             f"{role} uses a Constant or Function of another mesh. Pass numbers as parameters."
         )
-
-
-def literal(value: Array) -> Expr:
-    """A parameter's value, to stand in its place."""
-    return ufl.as_tensor(value.tolist()) if value.shape else float(value)
 
 
 def fingerprint(expressions: Iterable[Expr | None]) -> tuple[str, ...]:

@@ -17,7 +17,8 @@ def summary(solution: Result) -> Figure:
     """The curves, with the energy, edge ratio and area over time.
 
     Where the energy is the same everywhere, the last curve (before the end, if it vanished) is
-    also set against the Wulff shape.
+    also set against the Wulff shape. With a mobility of its own, it tends there only at constant
+    area.
     """
     arrays = backdrop(solution)
     figure = style.new_figure(11.5, 5.2)
@@ -32,11 +33,16 @@ def summary(solution: Result) -> Figure:
     index = -2 if solution.status is Status.extinct and len(solution.curves) > 2 else -1
     curve = solution.curves[index]
     has_inside = has_area and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
-    if has_inside and "wulff" in arrays and "weight" not in arrays:
+    settings = solution.settings
+    tends_to_wulff = settings.get("mobility") is None or settings.get("preserve_area")
+    if has_inside and tends_to_wulff and "wulff" in arrays and "weight" not in arrays:
         _compare(last, curve, solution.times[index], arrays["wulff"])
     else:
         draw_history(last, solution, "length")
-    style.set_title(figure, str(solution.settings.get("anisotropy", "")), solution.message)
+    law = [f"{key} = {settings[key]}" for key in ("tension", "mobility") if settings.get(key)]
+    style.set_title(
+        figure, ", ".join([str(settings.get("anisotropy", "")), *law]), solution.message
+    )
     return figure
 
 

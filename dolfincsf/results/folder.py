@@ -63,7 +63,7 @@ class Folder:
             name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules
         }
         head = {"format": f"dolfincsf {self.kind}", "version": FORMAT_VERSION, "packages": versions}
-        entries = (f" {json.dumps(key)}: {json.dumps(v)}" for key, v in {**head, **content}.items())
+        entries = (f" {json.dumps(key)}: {_as_json(v)}" for key, v in {**head, **content}.items())
         atomic.replace(self._manifest, ("{\n" + ",\n".join(entries) + "\n}\n").encode(), sync=sync)
 
     def require_free(self, files: Iterable[str], overwrite: bool) -> None:
@@ -182,3 +182,10 @@ def _holds(path: Path, data: bytes) -> bool:
 def _remove_if_empty(folder: Path) -> None:
     with contextlib.suppress(OSError):
         folder.rmdir()
+
+
+def _as_json(value: object) -> str:
+    """JSON has no word for infinity, but its readers take 1e999 for it."""
+    if "Infinity" not in (text := json.dumps(value)):
+        return text
+    return re.sub(r'("(?:[^"\\]|\\.)*")|Infinity', lambda found: found[1] or "1e999", text)

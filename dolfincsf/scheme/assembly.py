@@ -7,6 +7,7 @@ import numpy as np
 from dolfinx import cpp
 from petsc4py import PETSc
 
+from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array, Indices
 from dolfincsf.model import symbols
 from dolfincsf.model.measures import LENGTH_COLUMN, MEASURES, Measures
@@ -14,6 +15,9 @@ from dolfincsf.model.problem import Problem
 from dolfincsf.scheme import compat
 from dolfincsf.scheme.kernels import Kernel, Kernels
 from dolfincsf.scheme.mesh import Intervals
+
+_BY_EDGE = (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE)
+_TABLES = ((symbols.TABLE_OLD, symbols.TABLE_NEW), _BY_EDGE)
 
 
 class Assembler:
@@ -24,11 +28,13 @@ class Assembler:
     """
 
     def __init__(self, problem: Problem, kernels: Kernels, mesh: Intervals) -> None:
-        self._problem, self._mesh, self._grid = problem, mesh, problem.sampler.grid
-        self._ones = np.ones(mesh.cells)
+        self._problem, self._mesh, self._ones = problem, mesh, np.ones(mesh.cells)
+        self._grid, self._angles = problem.sampler.grid, problem.sampler.angles
         fields = [symbols.X_OLD, symbols.U, symbols.VELOCITY]
         fields += bool(self._grid) * [symbols.TABLE_OLD, symbols.TABLE_NEW]
         initial = {each.count(): np.zeros((mesh.nodes, *each.ufl_shape)) for each in fields}
+        if self._angles is not None:
+            initial |= {each.count(): np.zeros((mesh.cells, *each.ufl_shape)) for each in _BY_EDGE}
         initial |= {symbols.STEP.count(): np.zeros(symbols.STEP.ufl_shape)} | problem.sampler.values
         self._values = np.concatenate([array.ravel() for array in initial.values()])
         self._positions: dict[int, Indices] = {}
@@ -38,7 +44,8 @@ class Assembler:
             views[slot] = self._values[start : start + array.size].reshape(array.shape)
             start += array.size
         self.step = views[symbols.STEP.count()]
-        self.x_old, self.u, self.velocity, *self._tables = (views[each.count()] for each in fields)
+        self.x_old, self.u, self.velocity = (views[each.count()] for each in fields[:3])
+        self._views, self._tabulated_u = views, np.zeros_like(self.u)
 
         V = mesh.nodal_space(2)
         self._residual = self._bind(kernels.residual, [V])
@@ -48,32 +55,45 @@ class Assembler:
     def _bind(self, kernel: Kernel, spaces: list[Any]) -> "_BoundForm":
         mesh = self._mesh
         # The form wants objects of the right shapes, but never reads them.
-        functions = [
-            cpp.fem.Function_float64(mesh.nodal_space(*symbol.ufl_shape))
-            for symbol in kernel.coefficients
-        ]
+        functions, by_cell = [], []
+        for symbol in kernel.coefficients:
+            space, positions = mesh.cell_space, self._positions[symbol.count()]
+            if symbol not in _BY_EDGE:
+                space, positions = mesh.nodal_space, positions[mesh.cell_nodes]
+            functions.append(cpp.fem.Function_float64(space(*symbol.ufl_shape)))
+            by_cell.append(positions.reshape(mesh.cells, -1))
         constants = [cpp.fem.Constant_float64(np.zeros(c.ufl_shape)) for c in kernel.constants]
         form = compat.form(kernel.address, spaces, functions, constants, mesh.mesh)
-        by_cell = [
-            self._positions[symbol.count()][mesh.cell_nodes].reshape(mesh.cells, -1)
-            for symbol in kernel.coefficients
-        ]
         shared = [self._positions[symbol.count()].ravel() for symbol in kernel.constants]
         return _BoundForm(form, np.concatenate(shared), np.hstack(by_cell))
 
     def load(self, x_old: Array, t: float, dt: float, u: Array | None = None) -> None:
         """Put the old curves, the step's numbers and a displacement into the form."""
         self.x_old[:], self.velocity[:], self.u[:] = x_old, 0, 0 if u is None else u
-        if self._grid is not None:
-            self._tables[0][:] = self._tables[1][:] = self._grid.table(x_old)
+        if self._grid or self._angles:
+            self._tabulated_u[:] = 0
+            self._tabulate()
+            for old, new in _TABLES:
+                if new.count() in self._views:
+                    self._views[old.count()][:] = self._views[new.count()]
         numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
         self.step[:] = (*numbers, *x_old[0].tolist())
 
     def _current_values(self) -> Array:
-        """The values, with a gridded weight tabulated anew if the nodes have moved."""
-        if self._grid is not None and ((x := self.x_old + self.u) != self._tables[1][:, :2]).any():
-            self._tables[1][:] = self._grid.table(x)
+        """The values, with the tables looked up anew if the nodes have moved."""
+        if (self._grid or self._angles) and (self.u != self._tabulated_u).any():
+            self._tabulated_u[:] = self.u
+            self._tabulate()
         return self._values
+
+    def _tabulate(self) -> None:
+        u = self._tabulated_u
+        if self._grid is not None:
+            self._views[symbols.TABLE_NEW.count()][:] = self._grid.table(self.x_old + u)
+        if self._angles is not None:
+            old, sign = Curves(self.x_old, self._mesh.topology), self._problem.orientation
+            normals = (old.edges + old.differences(u))[:, ::-1] * (-sign, sign)
+            self._views[symbols.AT_NEW_EDGE.count()][:] = self._angles.table(normals)
 
     def create_matrix(self) -> PETSc.Mat:
         """An empty Jacobian, in 2 × 2 blocks."""
@@ -102,7 +122,8 @@ class Assembler:
         lengths = cells[:, LENGTH_COLUMN]
         shortest = float(lengths[lengths.argmin()])
         ratio = float(lengths[lengths.argmax()]) / shortest if shortest else math.inf
-        return Measures(*self._ones.dot(cells).tolist(), ratio)  # type: ignore[call-arg]
+        *sums, mobility = self._ones.dot(cells).tolist()
+        return Measures(*sums, ratio, mobility)  # type: ignore[call-arg]
 
 
 class _BoundForm:

@@ -10,7 +10,8 @@ import numpy as np
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import EPSILON, Array
-from dolfincsf.model.measures import Measures
+from dolfincsf.model.measures import INADMISSIBLE_COLUMN, Measures
+from dolfincsf.model.mobility import check_mobility
 from dolfincsf.model.problem import Problem
 from dolfincsf.model.symbols import DT_INDEX, FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.scheme.assembly import Assembler
@@ -112,7 +113,9 @@ class BackwardEuler:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
                 if tolerance is not None:
                     break
-                needed = self._least_weight() ** 2 / (8 * dt)  # slows the flow by an eighth
+                needed = problem.least_drag(start.curves.points) / (
+                    8 * dt
+                )  # slows the flow by an eighth
             elif not problem.forced and (excess := self._excess(after, reach)) > 0:
                 trouble = f"its solution breaks the stability inequality by {excess:.3g}"
                 needed = 2 * excess / after.motion
@@ -159,10 +162,12 @@ class BackwardEuler:
         """Raise a StepError unless the flow can go on from the curves last measured."""
         if after.inadmissible:
             points, topology = self.assembler.x_old + self.assembler.u, self._topology
-            edge = self.assembler.measurements()[:, -1].argmax()
+            edge = self.assembler.measurements()[:, INADMISSIBLE_COLUMN].argmax()
+            ends = points[[topology.tails[edge], topology.heads[edge]]]
             cause = "γ is not positive and convex there."
             try:
-                self.problem.anisotropy.check(points[[topology.tails[edge], topology.heads[edge]]])
+                self.problem.anisotropy.check(ends)
+                check_mobility(self.problem.sampler, ends)
             except ValueError as error:
                 cause = str(error)
             raise StepError(f"the curve leaves the domain of its energy. {cause.rstrip('.')}")
@@ -186,9 +191,9 @@ class BackwardEuler:
         before, forcing = start.measures, self.problem.constant_forcing
         tolerance = root * AREA_TOLERANCE + EPSILON * before.length**2 / root
         goal.position = min(goal.position, tolerance)
-        # The first λ and d√A/dλ are those of a Wulff shape; E/a is the speed at which λ adds area.
-        rate = before.energy / self._least_weight()
-        curvature = rate / (2 * root**2)
+        # The first λ and d√A/dλ are those of a Wulff shape.
+        weight = float(self.problem.sampler(self.problem.energy.weight, start.curves.points[0]))
+        curvature, rate = before.energy / weight / (2 * root**2), before.mobility
         multiplier = start.multiplier or curvature - forcing
         slope = rate / (2 * root) / (1 / dt + curvature * rate / before.length**2 * 2 * math.pi)
         previous: tuple[float, float] | None = None
@@ -213,11 +218,6 @@ class BackwardEuler:
             slack *= max(1, reach / after.length / 16)
         excess = after.phi + after.dissipation - after.phi_old - slack
         return excess if math.isfinite(excess) else 0.0  # then it is not admissible
-
-    def _least_weight(self) -> float:
-        energy = self.problem.energy
-        places = self.assembler.x_old[: None if energy.weight_varies else 1]
-        return float(self.problem.sampler(energy.weight, places).min())
 
 
 def _goal(start: Start, position: float) -> Accuracy:

@@ -34,7 +34,7 @@ class Intervals:
     """An interval for each curve and a cell for each edge, with vertices at ``rho``."""
 
     def __init__(self, topology: Topology, rho: Array) -> None:
-        self.cells, self.nodes = topology.edge_count, topology.node_count
+        self.topology, self.cells, self.nodes = topology, topology.edge_count, topology.node_count
         ends = (topology.first_vertices[:, None] + (0, 1)).astype(np.int32)
         vertex_map = cpp.common.IndexMap(COMM, len(rho))
         self._cell_map = cpp.common.IndexMap(COMM, self.cells)

@@ -44,8 +44,7 @@ class ControlledSteps:
                 "be chosen. If it is open, pass closed=False; else give dt or nodes."
             )
         self._tolerance, self._keep_nodes = tolerance, keep_nodes
-        # The forcing is sampled at a few times only, so a step must not span a whole pulse.
-        self._longest_step = t_end * math.sqrt(tolerance) if self._problem.uses_time else math.inf
+        self._t_end = t_end
         self._dt, self._method = 0.0, DOUBLING  # what to try next
         self._largest_area = self._multiplier = 0.0
         self._history = History.at_start(curves.points)
@@ -57,11 +56,11 @@ class ControlledSteps:
         past = {"ages": self._history.ages, "differences": self._history.differences}
         return {"control": numbers, "rho": self._euler.rho} | past
 
-    def recall(self, start: Start, memory: Mapping[str, Array]) -> None:
+    def recall(self, curves: Curves, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
         self._dt, method, self._largest_area, self._multiplier = memory["control"].tolist()
         self._method, self._history = int(method), History(memory["ages"], memory["differences"])
-        self._euler.use_mesh(start.curves.topology, memory["rho"])
+        self._euler.use_mesh(curves.topology, memory["rho"])
 
     def advance(self, start: Start, stop: float) -> tuple[Start, Step]:
         """Take a step that ends no later than ``stop``. Return where it ends, and the step."""
@@ -75,7 +74,7 @@ class ControlledSteps:
         iterations, trouble = 0, ""
         for _ in range(MOST_REJECTIONS):
             # Two even steps to a stop are better than a long one and a sliver.
-            left, self._dt = stop - t, min(self._dt, self._longest_step)
+            left, self._dt = stop - t, min(self._dt, self._longest_step(start, scales))
             dt = left if left <= self._dt else min(self._dt, left / 2)
             if dt < left and dt < 16 * EPSILON * t:
                 break
@@ -91,6 +90,14 @@ class ControlledSteps:
                 return start.after(dt, step)._replace(t=stop if dt == left else t + dt), step
             trouble = "its error does not fall to the tolerance"
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
+
+    def _longest_step(self, start: Start, scales: Scales) -> float:
+        """A forcing is sampled at a few times only, so a step must not span a whole pulse."""
+        if not self._problem.uses_time:
+            return math.inf
+        if (span := self._t_end) == math.inf:
+            span = max(start.t, self._problem.time_scale(start.curves, scales.thickness))
+        return span * math.sqrt(self._tolerance)
 
     def _retreat(self, t: float, dt: float, trouble: str) -> None:
         """Plan the try after one that had no solution, or give up."""

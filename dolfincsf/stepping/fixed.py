@@ -46,5 +46,5 @@ class FixedSteps:
         """Nothing: the first guesses change a step only within Newton's tolerance."""
         return {}
 
-    def recall(self, start: Start, memory: Mapping[str, Array]) -> None:
+    def recall(self, curves: Curves, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""

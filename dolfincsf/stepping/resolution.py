@@ -24,7 +24,8 @@ def better_nodes(
     None means that the present nodes will do. ``rho`` is None before the first step.
     """
     # A slender Wulff shape squeezes the curve, and with it what was a small error across it.
-    sagitta = SPACE_ERROR * scales.tolerance * scales.thickness * min(1.5 * problem.roundness, 1)
+    least, greatest = problem.gamma_range
+    sagitta = SPACE_ERROR * scales.tolerance * scales.thickness * min(1.5 * least / greatest, 1)
     if scales.forcing:
         # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
         sagitta = min(sagitta, 0.1 / scales.forcing)
@@ -50,11 +51,14 @@ def better_nodes(
 def _steepness(problem: Problem, t: float, curves: Curves, thickness: float) -> Array | float:
     """For each edge, one over the length on which the energy or the forcing changes."""
     steepness: Array | float = 0.0
-    if problem.energy.varies:
+    if problem.varies:
         middles, tangents = curves.along_edges(0.5), problem.tangents(curves)
         steepness = np.nan_to_num(problem.sampler(problem.energy.steepness, middles, tangents))
     if problem.forcing is not None:
         ends = curves.along_edges(np.array([0.0, 1.0]))
-        f = problem.forcing_at(ends, left_normals(problem.tangents(curves)), t)
+        f = (
+            problem.forcing_at(ends, left_normals(problem.tangents(curves)), t)
+            / problem.gamma_range[1]
+        )
         steepness += np.abs(f[1] - f[0]) / ((np.abs(f).max() + 1 / thickness) * curves.lengths)
     return steepness

@@ -15,7 +15,7 @@ class Scales(NamedTuple):
     tolerance: float  # the user's, loosened as the curve shrinks
     thickness: float  # 2A/L: a circle's radius, a strip's width
     length: float
-    forcing: float  # the largest |f|
+    forcing: float  # the curvature that would balance the largest |f|
 
 
 def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200) -> float:

@@ -28,18 +28,23 @@ def limit_ratio(
 ) -> float:
     """How much of its tightest limit the step by ``u`` uses. That grows about like dt²."""
     curves, tolerance, ratios = start.curves, scales.tolerance, [0.0]
-    if problem.energy.varies or problem.forced:
+    if problem.varies or problem.forced:
         # Uniform motion has no error of its own, and could jump over a ridge or the centre.
         longest = math.sqrt(tolerance) * scales.length / (2 * math.pi)
         longest = min(longest, PIXELS_PER_STEP * problem.pixel)
         ratios.append((np.abs(curves.normal_parts(u)).max() / longest) ** 2)
-    has_formula = problem.energy.varies and problem.pixel == math.inf
-    if has_formula or problem.forcing is not None:
+    energy = problem.energy
+    has_formula = energy.varies and problem.pixel == math.inf
+    has_mobility = energy.mobility_varies and energy.mobility is not energy.gamma
+    if has_formula or has_mobility or problem.forcing is not None:
         some = slice(0, None, len(u) // SAMPLED_EDGES + 1)
         nodes, tangents = curves.topology.tails[some], problem.tangents(curves)[some]
         z = curves.points[nodes] + SAMPLE_TIMES[..., None] * u[nodes]
         if has_formula:
-            ratios.append(_energy_ratio(problem, z, tangents, tolerance))
+            ratios.append(_steepness_ratio(problem.sampler(energy.Phi, z, tangents), tolerance))
+        if has_mobility:
+            mobility = problem.sampler(energy.mobility, z, left_normals(tangents))
+            ratios.append(_steepness_ratio(mobility**2, tolerance))
         if problem.forcing is not None:
             allowed = DOUBLING_ERROR * tolerance * scales.thickness
             ratios.append(_missed_forcing(problem, z, tangents, start.t, dt) / allowed)
@@ -49,13 +54,13 @@ def limit_ratio(
     return float(max(ratios))
 
 
-def _energy_ratio(problem: Problem, z: Array, tangents: Array, tolerance: float) -> float:
-    """How far log Φ bulges on a node's way, or the square of its mean change.
+def _steepness_ratio(samples: Array, tolerance: float) -> float:
+    """How far the logarithm of Φ or M² bulges on a node's way, or the square of its mean change.
 
     Where the energy is steep, a motion that is nothing in the plane can take a long time.
     """
     with np.errstate(all="ignore"):
-        levels = np.log(problem.sampler(problem.energy.Phi, z, tangents))
+        levels = np.log(samples)
         bulge = np.nan_to_num(_off_chord(levels)).max() / math.sqrt(tolerance)
         change = np.nan_to_num(np.abs(levels[-1] - levels[0])).mean()
         return float(max(bulge, change**2 / (ENERGY_CHANGE * tolerance)))
@@ -65,7 +70,9 @@ def _missed_forcing(problem: Problem, z: Array, tangents: Array, t: float, dt: f
     """The motion from what the forcing does between the step's ends."""
     nu = left_normals(tangents)
     forcing = problem.forcing_at(z, nu, t + dt * SAMPLE_TIMES)
-    return dt * float(_off_chord(forcing * problem.sampler(problem.energy.gamma, z[0], nu)).mean())
+    return dt * float(
+        _off_chord(forcing * problem.sampler(problem.energy.mobility, z[0], nu)).mean()
+    )
 
 
 def _off_chord(samples: Array) -> Array:

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from dolfincsf.cli.options import case_from, changes_from
+from dolfincsf.cli.options import case_from
 
 
 def settings(source, *assignments, **flags):
-    return case_from(source, changes_from(flags, assignments))[0].settings()
+    return case_from(source, flags, assignments)[0].settings()
 
 
 def test_set_means_the_anisotropy_unless_it_names_a_key_of_the_case():
