@@ -60,10 +60,10 @@ def _unwrapped(value: Any) -> object:
 
 
 def constant_weight(weight: object) -> str:
-    """The message for a weight that is a number."""
+    """Advice for a weight that is a number."""
     return (
-        f"weight must be a function of z or an image's weight, not {weight!r}. A constant weight "
-        f"would not change the motion. To give γ its physical size, use tension={weight!r}."
+        "A constant weight would not change the motion. To give γ its physical size, use "
+        f"tension={weight!r}."
     )
 
 

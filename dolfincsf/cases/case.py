@@ -220,11 +220,10 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
         flag = " (--t-end on the command line)" if key == "t_end" else ""
         return f"The case needs a value for {key}{flag}."
     if place[1:2] == ("weight",) and key == "anisotropy":
-        if isinstance(given[key]["weight"], int | float):
-            return constant_weight(given[key]["weight"])
+        weight = given[key]["weight"]
         return (
             f"weight must be a picture, a .npy file or {_FUNCTION}, or a table with such a name, "
-            f"not {given[key]['weight']!r}."
+            f"not {weight!r}." + f" {constant_weight(weight)}" * isinstance(weight, int | float)
         )
     expected = _Keys.model_fields[key].description
     is_quoted = re.fullmatch(r"[-+.\deE]+|true|false", str(given[key]), re.IGNORECASE)

@@ -47,7 +47,7 @@ class Anisotropy:
         **parameters: Any,
     ) -> None:
         if isinstance(weight, numbers.Real):
-            raise ValueError(constant_weight(weight))
+            raise ValueError(f"weight must be a function of z or a grid. {constant_weight(weight)}")
         trace = Tracer(parameters)
         z, p = ufl.variable(Z), ufl.variable(P)  # so that the functions can use ufl.diff
         inside = None if domain is None else trace("domain(z)", domain, z)

@@ -10,6 +10,7 @@ from dolfincsf.model.checks import DIRECTIONS, DIRECTIONS_A_PLACE, PLACES
 from dolfincsf.model.energy import Definition
 from dolfincsf.model.sampling import Sampler, directions, even_angles
 from dolfincsf.model.symbols import Expr, P
+from dolfincsf.model.wulff import convex_area
 
 
 def with_law(definition: Definition, mobility: Expr | None, tension: Expr | None) -> Definition:
@@ -53,6 +54,8 @@ def check_mobility(sampler: Sampler, points: Array) -> None:
 
 def area_loss(sampler: Sampler, z: Array) -> float:
     """∫ M (γ + γ″) dθ, the rate at which an unforced curve loses area. For M = γ it is 2|W|."""
+    if sampler.energy.mobility is sampler.energy.gamma:
+        return 2 * convex_area(sampler, z)
     # (γ + γ″) dθ is the arc length of the Wulff shape, whose chords miss no narrow peak.
     normals, step = directions(even_angles(2 * DIRECTIONS)), 2 * np.pi / DIRECTIONS
     wulff = sampler(sampler.energy.gamma_p, z, normals[::2])

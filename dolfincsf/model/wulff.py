@@ -24,11 +24,11 @@ def boundary(sampler: Sampler, z: Array, theta: Array) -> Array:
 
 def area(sampler: Sampler, z: Array) -> float:
     """|W|, for any γ."""
-    of_polygon, if_convex = signed_area(_polygon(sampler, z)[0]), _convex_area(sampler, z)
+    of_polygon, if_convex = signed_area(_polygon(sampler, z)[0]), convex_area(sampler, z)
     return if_convex if abs(if_convex - of_polygon) < 1e-6 * of_polygon else of_polygon
 
 
-def _convex_area(sampler: Sampler, z: Array) -> float:
+def convex_area(sampler: Sampler, z: Array) -> float:
     """|W| = ½ ∫ γ² − γ'² dθ, for a γ that is smooth and convex."""
     normals = directions(even_angles(TANGENTS // 4))
     gamma_p = sampler(sampler.energy.gamma_p, z, normals)
