@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from dolfincsf.api.solve import solve, step
     from dolfincsf.cases.scans import scan
     from dolfincsf.driver.result import State, Status
+    from dolfincsf.geometry.region import Region
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.readers.read import read_curve
     from dolfincsf.terminal import progress
 
 __all__ = [
     "Anisotropy",
+    "Region",
     "Solution",
     "SolveError",
     "State",
@@ -40,6 +42,7 @@ __all__ = [
 #: The module that holds each name. The other names in __all__ are modules themselves.
 _HOMES = {
     "Anisotropy": "model.anisotropy",
+    "Region": "geometry.region",
     "Solution": "api.solution",
     "SolveError": "api.solution",
     "State": "driver.result",

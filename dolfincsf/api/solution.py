@@ -2,6 +2,7 @@
 
 import io
 import os
+import typing
 
 from dolfincsf.driver.result import Result
 from dolfincsf.results import store
@@ -29,7 +30,9 @@ def load(folder: str | os.PathLike[str]) -> Solution:
     A run that was interrupted, or is still going, has the status ``stopped`` and ends where it last
     wrote. A folder that holds no result, or a damaged one, is a ValueError.
     """
-    return Solution(**vars(store.load(folder)))
+    result = store.load(folder)
+    result.__class__ = Solution  # which adds only a method
+    return typing.cast(Solution, result)
 
 
 def summary_picture(result: Result) -> bytes:

@@ -1,22 +1,29 @@
 """What a run gives back."""
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy
 
-#: The diagnostics, in the order of a row.
+#: The diagnostics, in the order of a row. A region's row goes on with REGION_COLUMNS.
 COLUMNS = (
     "t", "energy", "phi", "length", "area", "ratio", "dissipation", "iterations",
     "nodes", "remeshed", "splitting", "multiplier",
 )  # fmt: skip
-INTEGER_COLUMNS = frozenset({"iterations", "nodes", "remeshed"})
+REGION_COLUMNS = ("parts", "holes")
+INTEGER_COLUMNS = frozenset({"iterations", "nodes", "remeshed", *REGION_COLUMNS})
+
+#: What is evolved: one curve as a (J, 2) array, or a region.
+type Shape = Array | Region
 
 
 class Status(enum.StrEnum):
@@ -29,26 +36,72 @@ class Status(enum.StrEnum):
     failed = "failed"  #: a step could not be solved
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class State:
-    """The curve after one step, as ``stop`` and ``monitor`` see it."""
+def boundary(shape: Shape, closed: bool) -> Curves:
+    """The curves of a shape. ``closed`` is the keyword of ``solve``."""
+    return shape._boundary if isinstance(shape, Region) else Curves.single(shape, closed)
+
+
+class Event(NamedTuple):
+    """A change of a region's topology, which was found at the end of the step to time t."""
 
     t: float
-    curve: Array  # read-only
+    kind: str  #: vanish, merge, split, hole_open or hole_close
+    position: tuple[float, float]
+
+
+class NotOneCurve(AttributeError, ValueError):
+    """A region was asked for its curve. As an AttributeError, this lets ``hasattr`` work."""
+
+
+def _only_of_curves[T: type](name: str) -> Callable[[T], T]:
+    """Let a dataclass's field take any shapes, but give them back only if they are curves."""
+
+    def get(self: object) -> Any:
+        given = vars(self)["_given"]
+        if isinstance(given[0] if isinstance(given, list) and given else given, Region):
+            raise NotOneCurve(
+                "A region is not one curve. Use solution.shapes or state.shape: each shape has a "
+                "shapely .geometry, and a list of .curves."
+            )
+        return given
+
+    def decorate(cls: T) -> T:
+        setattr(cls, name, property(get, lambda self, value: vars(self).update(_given=value)))
+        return cls
+
+    return decorate
+
+
+@_only_of_curves("curve")
+@dataclass(frozen=True, eq=False, repr=False)
+class State:
+    """The shape after one step, as ``stop`` and ``monitor`` see it."""
+
+    t: float
+    curve: Any  #: a read-only (J, 2) array, unless the shape is a region
     row: tuple[float, ...]  # in the order of COLUMNS
+
+    @property
+    def shape(self) -> Shape:
+        """The curve or the region."""
+        return vars(self)["_given"]
 
     @property
     def diagnostics(self) -> dict[str, float]:
         """This step's diagnostics, by name."""
-        return dict(zip(COLUMNS, self.row, strict=True))
+        return dict(zip(COLUMNS + REGION_COLUMNS, self.row, strict=False))
+
+    def __repr__(self) -> str:
+        return f"<State at t = {self.t:.7g}>"
 
 
+@_only_of_curves("curves")
 @dataclass(eq=False, repr=False)
 class Result:
     """The data of a :class:`dolfincsf.Solution`, which is what plots and result folders need."""
 
-    times: Array  #: of the saved curves: the start, those asked for, and the last one reached
-    curves: list[Array]  #: (J, 2) arrays; J varies if the run chose its own nodes
+    times: Array  #: of the saved shapes: the start, those asked for, and the last one reached
+    curves: Any  #: (J, 2) arrays, unless the shapes are regions
     diagnostics: dict[str, Array]  #: a row for the start and one for each step
     status: Status
     message: str  #: the status as a sentence
@@ -58,6 +111,12 @@ class Result:
     anisotropy: "Anisotropy | None" = None  #: None once loaded, since a result holds no code
     backdrop: Mapping[str, Array] = field(default_factory=dict)  #: if loaded: data for pictures
     error_estimate: float | None = None  #: with dt: the error, relative to the curve's size
+    events: list[Event] = field(default_factory=list)  #: a region's changes of topology
+
+    @property
+    def shapes(self) -> list[Shape]:
+        """The saved shapes, of the kind that went in: arrays or regions."""
+        return vars(self)["_given"]
 
     @property
     def closed(self) -> bool:
@@ -72,12 +131,14 @@ class Result:
     @property
     def extinction_point(self) -> Array | None:
         """Where the curve vanished, if it did."""
-        return self.curves[-1].mean(axis=0) if self.status is Status.extinct else None
+        if self.status is not Status.extinct:
+            return None
+        return np.array(self.events[-1].position) if self.events else self.curves[-1].mean(axis=0)
 
     def _saved(self, index: int) -> Curves:
-        """A saved curve with its connections."""
-        return Curves.single(self.curves[index], self.closed)
+        """A saved shape's curves, with their connections."""
+        return boundary(self.shapes[index], self.closed)
 
     def __repr__(self) -> str:
         steps = len(self.diagnostics["t"]) - 1
-        return f"<Solution, {self.status}: {self.message} {steps} steps, {len(self.curves)} curves>"
+        return f"<Solution, {self.status}: {self.message} {steps} steps, {len(self.shapes)} saved>"

@@ -90,7 +90,7 @@ class Curves:
     def paths(self) -> list[Array]:
         """Each curve's points from end to end, so a closed one repeats its first."""
         walk, ends = self.topology.walk()
-        return np.split(self.points[walk], ends[:-1])
+        return np.split(self.points[walk], ends)[:-1]
 
     def cross_themselves(self) -> bool:
         """Whether a curve passes through itself. A closed one may touch or retrace itself."""

@@ -37,7 +37,7 @@ class Topology:
         is_node = np.ones(self.edge_count + len(curves), dtype=bool)
         is_node[end_vertices] = self._ties == np.arange(len(end_vertices))
         node_of_vertex = is_node.cumsum() - 1
-        self.node_count = int(node_of_vertex[-1]) + 1
+        self.node_count = int(is_node.sum())
         node_of_vertex[end_vertices] = node_of_vertex[end_vertices[self._ties]]
         #: The nodes at which each edge begins and ends.
         self.tails: Indices = node_of_vertex[self.first_vertices]
