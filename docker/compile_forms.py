@@ -27,7 +27,7 @@ def compile_built_ins() -> None:
         anisotropies.elliptic(0.5),
         *(anisotropies.kfold(k, 0.01) for k in (2, 3, 4, 5, 6, 8)),
         *(anisotropies.bgn([np.eye(2)] * terms) for terms in (1, 2, 3)),
-        *(anisotropies.crystalline(csf.curves.circle(corners), 0.1) for corners in (3, 4, 5, 6)),
+        anisotropies.crystalline(csf.curves.circle(4), 0.1),  # and so every table
         surfaces.three_mountains(),
         surfaces.sphere(),
         surfaces.torus(),

@@ -1,4 +1,7 @@
-"""Built-in energies γ(p). Each is written as a user would write one."""
+"""Built-in energies γ(p), and energies from a function of the angle or from a table."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -7,12 +10,29 @@ from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import count, positive, real
 from dolfincsf.geometry.polygon import as_polygon, path, signed_area
-from dolfincsf.geometry.vectors import cross, left_normals, norms
+from dolfincsf.geometry.vectors import cross
 from dolfincsf.model.anisotropy import Anisotropy, UFLFunction
+from dolfincsf.model.checks import CONVEX_ADVICE, NotConvexError
+from dolfincsf.model.crystal import rounded_polygon
+from dolfincsf.model.energy import derive
+from dolfincsf.model.given import Given, from_rows, from_samples
 from dolfincsf.model.gridded import GriddedWeight
+from dolfincsf.model.rows import checked_rows
+from dolfincsf.model.smoothing import sample_angles
 from dolfincsf.model.symbols import Expr
+from dolfincsf.model.tracing import Tracer
+from dolfincsf.remarks import remark
 
-__all__ = ["bgn", "crystalline", "elliptic", "isotropic", "kfold"]
+__all__ = [
+    "bgn",
+    "convexified",
+    "crystalline",
+    "elliptic",
+    "from_angle",
+    "from_table",
+    "isotropic",
+    "kfold",
+]
 
 type Weight = UFLFunction | GriddedWeight | None
 
@@ -61,16 +81,24 @@ class _KFold(Anisotropy):
     """Knows its exact range of δ, where the general check only samples."""
 
     def check(self, points: ArrayLike = (0, 0)) -> None:
+        self._check_range()
+        super().check(points)
+
+    def _check_directions(self) -> None:
+        super()._check_directions()
+        self._check_range()
+
+    def _check_range(self) -> None:
         k, delta, angle = (self.parameters[name] for name in ("k", "delta", "angle"))
         bound = max(k**2 - 1, 1)
         if abs(delta) >= 1 / bound:
             worst = np.degrees(angle + (np.pi / k if (delta < 0) == (k > 1) else 0))
-            raise ValueError(
+            raise (NotConvexError if abs(delta) < 1 else ValueError)(
                 f"γ must be {'strictly convex' if k > 1 else 'positive'}, but with delta = "
                 f"{delta:g} it is not in the direction θ = {worst:.4g}°. For k = {k} the allowed "
                 f"range is |delta| < 1/{bound} = {1 / bound:.6g}."
+                + (CONVEX_ADVICE if abs(delta) < 1 else "")
             )
-        super().check(points)
 
 
 def bgn(matrices: ArrayLike, *, weight: Weight = None) -> Anisotropy:
@@ -100,19 +128,6 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
     averaged over the angle with the Poisson kernel of width ε, which makes it strictly convex
     and keeps the polygon's perimeter and every symmetry, odd ones too.
     """
-
-    def crystalline(z: Expr, p: Expr, facets: Expr, center: Expr, eps: Expr) -> Expr:
-        length, r = ufl.sqrt(ufl.dot(p, p)), ufl.exp(-eps)
-        total = 0
-        for i in range(facets.ufl_shape[0]):
-            normal, width = ufl.as_vector([facets[i, 0], facets[i, 1]]), facets[i, 2]
-            cos, sin = ufl.dot(normal, p) / length, ufl.dot(ufl.perp(normal), p) / length
-            total += width * (
-                (1 / r + r) * sin * ufl.atan(r * sin / (1 - r * cos))
-                - (1 / r - r) * cos * ufl.ln((1 - r * cos) ** 2 + (r * sin) ** 2) / 2
-            )
-        return r * ufl.dot(center, p) + length * total / (2 * ufl.pi)
-
     corners = as_polygon(polygon, name="polygon")
     if signed_area(corners) < 0:
         corners = corners[::-1]
@@ -123,8 +138,90 @@ def crystalline(polygon: ArrayLike, eps: float = 0.01, *, weight: Weight = None)
         raise ValueError("The polygon must be convex, with its corners in order.")
     if not shapely.contains_xy(shapely.polygons(corners), 0, 0):
         raise ValueError("The polygon must contain the origin, or γ would not be positive.")
-    facets = np.column_stack([-left_normals(sides), norms(sides)])
     steiner_point = turns @ corners / (2 * np.pi)
     eps = positive("eps", eps)
-    energy = Anisotropy(crystalline, weight, facets=facets, center=steiner_point, eps=eps)
+    energy = Anisotropy(rounded_polygon(corners, steiner_point, eps), weight)
+    energy.name = "crystalline"
     return energy._shown_with(polygon=corners, eps=eps)
+
+
+def from_angle(function: UFLFunction, /, weight: Weight = None, **parameters: Any) -> Anisotropy:
+    """γ = |p| f(θ), where θ is the angle of the outward normal, from −π to π.
+
+    ``function`` is f in UFL. It and the weight get the ``parameters`` that they name, as the
+    functions of an :class:`Anisotropy` do.
+    """
+    energy = _OfAngle(function, weight, **parameters)
+    below, above = energy.values([-np.pi, np.pi])
+    if abs(above - below) > 1e-6 * abs(above):
+        raise ValueError(
+            f"gamma(theta) must have the period 2π, but it is {below:.7g} at θ = −π and "
+            f"{above:.7g} at θ = π. Its argument is in radians, and runs from −π to π."
+        )
+    return energy
+
+
+class _OfAngle(Anisotropy):
+    """Its function takes θ in place of z and p."""
+
+    def _trace_gamma(self, trace: Tracer, gamma: UFLFunction, z: Expr, p: Expr) -> Expr:
+        return ufl.sqrt(ufl.dot(p, p)) * trace("gamma(theta)", gamma, ufl.atan2(p[1], p[0]))
+
+
+def from_table(
+    theta: ArrayLike,
+    values: ArrayLike,
+    eps: float = 0.01,
+    *,
+    period: float = 2 * np.pi,
+    weight: Weight = None,
+) -> Anisotropy:
+    """γ from its ``values`` at the angles ``theta`` of the outward normal, in radians.
+
+    The rows may be uneven, noisy and in any order, and must cover one ``period``. Exact rows are
+    interpolated, and noisy ones smoothed. Only if the result has cusps or is not convex does it go
+    through :func:`convexified` with ``eps``, and a warning says what that changed.
+    """
+    given = from_rows(checked_rows(theta, values, period), eps)
+    return _of_rows(given, weight, rows=np.size(theta), eps=eps)
+
+
+def _of_rows(given: Given, weight: Weight, **shown: object) -> Anisotropy:
+    if given.needs_warning:
+        remark(given.change)
+    energy = Anisotropy(given.used, weight)
+    energy.name, energy._given = "from_table", given
+    if given.fold > 1:
+        shown["period"] = 2 * np.pi / given.fold
+    return energy._shown_with(**shown)
+
+
+def convexified(gamma: Anisotropy, eps: float = 0.01) -> Anisotropy:
+    """The convex envelope of a cusped or non-convex γ, averaged over angles of about ε.
+
+    The envelope has the same Wulff shape. The average is that of :func:`crystalline`. The weight
+    and the domain are kept, and a γ that is smooth and strictly convex is returned as it is.
+    """
+    if not isinstance(gamma, Anisotropy):
+        raise ValueError(
+            f"convexified needs an Anisotropy, not {gamma!r:.80}. Make one from a function with "
+            "Anisotropy or from_angle."
+        )
+    theta = sample_angles(eps)
+    if gamma._sampler.energy.gamma_varies:
+        raise ValueError(
+            f"convexified needs a γ that depends on the direction only, but {gamma!r} depends on "
+            "z. A factor that depends on z can be the weight."
+        )
+    try:
+        gamma._check_directions()
+    except NotConvexError:
+        given = from_samples(gamma.values(theta), eps)
+    else:
+        return gamma
+    sampler = gamma._sampler
+    definition = replace(sampler.energy.definition, gamma=given.used.EXPRESSION, Phi=None)
+    energy = Anisotropy(given.used)
+    energy._sampler = replace(sampler, energy=derive(definition), angles=given.used)
+    energy.name, energy._given = "convexified", given
+    return energy._shown_with(gamma=gamma, eps=eps)

@@ -14,13 +14,16 @@ from numpy.typing import ArrayLike
 from dolfincsf import anisotropies, curves, images, surfaces
 from dolfincsf.arguments import count, positive, suggestion
 from dolfincsf.cases import code
-from dolfincsf.cases.case import CURVES, FUNCTIONS, KEYS, Case, split
+from dolfincsf.cases.case import CURVES, FUNCTIONS, KEYS, Case, is_table_file, split
 from dolfincsf.cases.inputs import Inputs
 from dolfincsf.cases.readings import Digest, Reading, digest
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, MOST_NODES
 from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.anisotropy import Anisotropy
+from dolfincsf.model.given import Given, from_rows
 from dolfincsf.model.parameters import Preset
+from dolfincsf.model.rows import checked_rows
+from dolfincsf.readers.energies import RADIANS_IN, Energies, read_energies
 from dolfincsf.readers.read import read_curve
 from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
 
@@ -28,7 +31,12 @@ ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
     name: getattr(module, name)
     for module in (anisotropies, surfaces)
     for name in module.__all__
-    if name not in ("graph", "metric", "parametrised")  # they need a function
+    # These need a function or another anisotropy.
+    if name not in ("graph", "metric", "parametrised", "from_angle", "convexified")
+}
+_NOT_NAMES = {
+    "from_angle": 'Name a function whose first argument is theta, as in "my_gamma.py:gamma".',
+    "convexified": "Name the anisotropy itself, and give it convexified = 0.01, which is eps.",
 }
 #: A built-in curve's points unless the case says otherwise.
 POINTS = 256
@@ -41,6 +49,8 @@ class Builder:
         self.inputs = Inputs()
         self._curve_file = functools.lru_cache(maxsize=8)(self._read_curve)
         self._weight_file = functools.lru_cache(maxsize=2)(self._read_weight)
+        self._table_file = functools.lru_cache(maxsize=8)(self._read_table)
+        self._fitted = functools.lru_cache(maxsize=8)(_fit_table)
         self._digests: dict[str, Digest | None] = {}
 
     def arguments(self, case: Case) -> dict[str, Any]:
@@ -58,28 +68,49 @@ class Builder:
         return settings | built
 
     def anisotropy(self, case: Case, table: Mapping[str, Any]) -> Anisotropy:
-        """A built-in one, or the user's: an Anisotropy, a γ(z, p) or a function that builds one."""
+        """A built-in one, a table's, or one from the user's Python file; convexified if asked."""
         name, parameters = _parts(table)
-        if split(name)[1]:
+        if is_table_file(name):
+            if "convexified" in parameters:
+                raise ValueError(f"{name} is convexified where it has to be. Give eps instead.")
+            found: Any = functools.partial(self._of_table, case.path(name))
+        elif split(name)[1]:
             found = self._find(case, name)
         elif name in ANISOTROPIES:
             found = ANISOTROPIES[name]
         else:
-            advice = suggestion(name, ANISOTROPIES)
+            advice = _NOT_NAMES.get(name) or suggestion(name, ANISOTROPIES)
             if name.lower().endswith(".py"):
                 advice = f'Name the function too, as in "{name}:gamma".'
+            elif case.path(name).is_file():
+                advice = f'For the file of that name, write "./{name}".'
             raise ValueError(f"The anisotropy {name!r} is unknown. {advice}")
+        eps = False if "convexified" in _arguments(found) else parameters.pop("convexified", False)
+        built = self._made(case, name, found, parameters)
+        if isinstance(eps, bool):
+            return anisotropies.convexified(built) if eps else built
+        return anisotropies.convexified(built, positive("convexified, which is eps,", eps))
+
+    def _made(self, case: Case, name: str, found: Any, parameters: dict[str, Any]) -> Anisotropy:
+        """From an Anisotropy, a γ(θ), a γ(z, p) or a function that builds one."""
         if isinstance(found, Anisotropy):
             return _call(name, lambda: found, parameters)
         if not callable(found):
             raise ValueError(f"{name} must be a function or an Anisotropy, not {found!r:.80}.")
         if "weight" in parameters:
             parameters["weight"] = self._weight(case, parameters["weight"])
+        if name not in ANISOTROPIES and _is_of_angle(found, parameters):
+            return _call(name, functools.partial(anisotropies.from_angle, found), parameters)
         if name not in ANISOTROPIES and _is_gamma(found, parameters):
             return _call(name, functools.partial(Anisotropy, found), parameters)
+        if split(name)[1] and (left := set(_required(found)[:1]) - parameters.keys()):
+            _require_known(name, found, parameters)
+            raise ValueError(
+                f"{name} needs a value for {left.pop()}. If that is the angle, call it theta."
+            )
         built = _call(name, found, parameters)
         if not isinstance(built, Anisotropy):
-            raise ValueError(f"{name} must take (z, p), or else return an Anisotropy.")
+            raise ValueError(f"{name} must take (z, p) or theta, or else return an Anisotropy.")
         return built
 
     def names_parameter(self, case: Case, name: str) -> bool:
@@ -97,8 +128,26 @@ class Builder:
             for parameter in inspect.signature(function).parameters.values()
         )
 
+    def _of_table(
+        self,
+        path: Path,
+        /,
+        eps: float = 0.01,
+        period: float | None = None,
+        unit: str | None = None,
+        weight: anisotropies.Weight = None,
+    ) -> Anisotropy:
+        table = _with_warnings(*self._table_file(path))
+        period = None if period is None else positive("period", period)
+        given = self._fitted(table, table.unit(unit), period, positive("eps", eps))
+        # Not the file's name, which may change between the parts of a resumed run.
+        return anisotropies._of_rows(given, weight, rows=len(table.lines), eps=eps)
+
+    def _read_table(self, path: Path) -> tuple[Energies, list[str]]:
+        return self._read(path, lambda: read_energies(path))
+
     def readings(self, case: Case) -> dict[str, Reading]:
-        """How the case's curve file and weight file are read, by keys that hold no file's name."""
+        """How the case's curve, table and weight files are read, by keys without their names."""
         settings, content = case.settings(), self.inputs.hash_names(case)
         found = {}
         if (name := settings["curve"]["name"]) not in CURVES:
@@ -106,6 +155,10 @@ class Builder:
             key = f"curve {content('curve', name)} index={file[1]} closed={file[2]}"
             numbers = self._digest(key, lambda: self._curve_file(*file)[0])
             found[key] = Reading(file[0], numbers, lambda: curve_is_read_as_before(*file))
+        if is_table_file(name := settings["anisotropy"]["name"]):
+            table, key = case.path(name), f"table {content('anisotropy', name)}"
+            numbers = self._digest(key, lambda: self._table_file(table)[0].numbers)
+            found[key] = Reading(table, numbers, lambda: True)  # 0.2.0 read no tables
         weight = settings["anisotropy"].get("weight")
         if weight is not None and not _is_python(weight["name"]):
             path, key = case.path(weight["name"]), f"weight {content('weight', weight['name'])}"
@@ -226,6 +279,31 @@ def _required(function: Callable[..., Any]) -> list[str]:
         for name, each in inspect.signature(function).parameters.items()
         if each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
     ]
+
+
+def _fit_table(table: Energies, unit: str, period: float | None, eps: float) -> Given:
+    factor = RADIANS_IN[unit]
+    try:
+        rows = checked_rows(
+            factor * table.angles,
+            table.values,
+            2 * np.pi if period is None else factor * period,
+            lambda row: f"line {table.lines[row]}",
+        )
+        return from_rows(rows, eps)
+    except ValueError as error:
+        raise ValueError(f"{table.name}, with angles in {unit}: {error}") from None
+
+
+def _arguments(found: Any) -> list[str]:
+    return list(inspect.signature(found).parameters) if callable(found) else []
+
+
+def _is_of_angle(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bool:
+    """Its first argument is left for θ. Only the name tells that from a forgotten parameter."""
+    first, second = [*_required(function), "", ""][:2]
+    is_left = first in ("theta", "θ") and first not in parameters
+    return is_left and (second != "p" or second in parameters)
 
 
 def _is_gamma(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bool:

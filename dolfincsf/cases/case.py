@@ -75,7 +75,9 @@ _Keys = pydantic.create_model(
     curve_index=_key(*_IN_TOML[int], None),
     **{setting.name: _key_of_setting(setting) for setting in FIELDS},
     anisotropy=_key(
-        _Anisotropy, f"a built-in name or {_FUNCTION}, or a table with such a name", _Anisotropy()
+        _Anisotropy,
+        f"a built-in name, a file of γ or {_FUNCTION}, or a table with such a name",
+        _Anisotropy(),
     ),
 )
 KEYS = tuple(_Keys.model_fields)
@@ -141,6 +143,12 @@ def split(name: str) -> tuple[str, str]:
     return (file, function) if file.lower().endswith(".py") else (name, "")
 
 
+def is_table_file(name: str) -> bool:
+    """Whether an anisotropy's name is that of a table of γ: it has an ending or a folder."""
+    is_python = bool(split(name)[1]) or name.lower().endswith(".py")
+    return not is_python and bool(re.search(r"[./\\]", name))
+
+
 def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
     """Settings in which each file has the name that ``rename(key, file)`` gives it."""
     renamed = _with_tables(settings)
@@ -149,7 +157,8 @@ def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
         if not isinstance(named, dict) or not isinstance(named.get("name"), str):
             continue
         file, function = split(named["name"])
-        if function or key == "anisotropy.weight" or (key == "curve" and file not in CURVES):
+        is_file = {"curve": file not in CURVES, "anisotropy": is_table_file(file)}
+        if function or is_file.get(key, key == "anisotropy.weight"):
             named["name"] = rename(key, file) + (f":{function}" if function else "")
     return renamed
 

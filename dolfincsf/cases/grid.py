@@ -14,6 +14,7 @@ from dolfincsf.results.scan_table import Label
 MOST_CASES = 1_000_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "log")
 _CURVE_FILE_KEYS = ("curve", "curve.name", "curve_index", "closed")
+_TABLE_FILE_KEYS = ("anisotropy", "anisotropy.name")
 _WEIGHT_FILE_KEYS = ("anisotropy", "anisotropy.weight", "anisotropy.weight.name")
 _EXAMPLE = "a list such as [0.0, 0.5], or a range such as {start = 0, stop = 1, count = 11}"
 
@@ -54,9 +55,9 @@ class Grid:
         return self.base.changed(self.combination(index))
 
     def file_cases(self) -> Iterator[Case]:
-        """A few cases that between them read every curve and weight file in every way."""
+        """A few cases that between them read every curve, table and weight file in every way."""
         first = self.combination(0)
-        for keys in (_CURVE_FILE_KEYS, _WEIGHT_FILE_KEYS):
+        for keys in (_CURVE_FILE_KEYS, _TABLE_FILE_KEYS, _WEIGHT_FILE_KEYS):
             axes = {key: values for key, values in self.axes.items() if key in keys}
             for values in itertools.product(*axes.values()):
                 yield self.base.changed(first | dict(zip(axes, values, strict=True)))

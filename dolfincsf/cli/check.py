@@ -26,12 +26,13 @@ def check(
 ) -> int:
     """Say whether the scheme can use ANISOTROPY, and draw its Wulff shape and Frank diagram.
 
-    ANISOTROPY is a built-in name, file.py:name, or a case. If it cannot be used, the exit status
-    is 2, and it is drawn only with --out.
+    ANISOTROPY is a built-in name, a table of γ, file.py:name, or a case. If it cannot be used, the
+    exit status is 2, and it is drawn only with --out.
 
     \b
     dolfincsf check kfold --set k=6 --set delta=0.028
     dolfincsf check my_gamma.py:squarish --set eps=0.1
+    dolfincsf check gamma.txt --set period=90
     """
     from dolfincsf import plots
     from dolfincsf.geometry.vectors import describe_point, pair
@@ -53,6 +54,8 @@ def check(
         )
         report |= {"admissible": True, "message": verdict} | _figures(anisotropy, z)
         out = out or re.sub(r"[^\w-]", "", anisotropy.name) + "-wulff.png"
+    if anisotropy._given is not None:
+        report["change"] = anisotropy._given.change
     if out is not None:
         save_figure(plots.anisotropy(anisotropy, z), Path(out))
     report["picture"] = out
@@ -65,6 +68,8 @@ def check(
         click.echo("  stiffness γ + γ'' from {:.6g} to {:.6g}".format(*report["stiffness"]))
     else:
         click.echo(f"{anisotropy!r} is not admissible: {report['message']}", err=True)
+    if anisotropy._given is not None and not (anisotropy._given.needs_warning or as_json):
+        click.echo(f"  {report['change']}")
     if "wulff_area" in report and not as_json:
         click.echo(f"  area of the Wulff shape {report['wulff_area']:.7g}")
     if out is not None and not as_json:

@@ -43,14 +43,15 @@ class AngularTable:
             h * (np.roll(slopes, -1) - slopes) - 2 * low[2],
             h**2 * (np.roll(second_derivatives, -1) - second_derivatives),
         ]
-        self._pieces = np.vstack([theta, 1 / h, low, _QUINTIC @ missed])
+        #: A column for each piece: its start, one over its width, and the coefficients of 1 … t⁵.
+        self.pieces = np.vstack([theta, 1 / h, low, _QUINTIC @ missed])
 
     def table(self, normals: Array) -> Array:
         """The rows that the symbol AT_P stands for, for normals of any length."""
         x, y = normals[..., 0], normals[..., 1]
         first = self.theta[0]
         theta = first + (np.arctan2(y, x) - first) % (2 * np.pi)
-        start, scale, *c = self._pieces.take(self.theta.searchsorted(theta, "right") - 1, axis=1)
+        start, scale, *c = self.pieces.take(self.theta.searchsorted(theta, "right") - 1, axis=1)
         t = (theta - start) * scale
         gamma, slope, half_second = c[5], 0.0, 0.0
         for coefficient in c[4::-1]:  # Horner's rule, with two derivatives

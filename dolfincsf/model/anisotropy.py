@@ -14,6 +14,7 @@ from dolfincsf.geometry.vectors import Array
 from dolfincsf.model import checks, wulff
 from dolfincsf.model.angular import AngularTable
 from dolfincsf.model.energy import Definition, derive
+from dolfincsf.model.given import Given
 from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.parameters import literal
 from dolfincsf.model.sampling import Sampler, directions, even_angles
@@ -61,10 +62,13 @@ class Anisotropy:
         if isinstance(gamma, AngularTable):
             definition = Definition(gamma.EXPRESSION, a, inside, concave)
         else:
-            definition = Definition(trace("gamma(z, p)", gamma, z, p), a, inside, concave)
+            definition = Definition(self._trace_gamma(trace, gamma, z, p), a, inside, concave)
         self._define(gamma, definition, trace, parameters, grid)
         if weight is not None:
             self._weight_name = "grid" if grid else function_name(weight)
+
+    def _trace_gamma(self, trace: Tracer, gamma: UFLFunction, z: Expr, p: Expr) -> Expr:
+        return trace("gamma(z, p)", gamma, z, p)
 
     def _define(
         self,
@@ -77,6 +81,7 @@ class Anisotropy:
         trace.refuse_unused_parameters()
         self.name: str = function_name(function).strip("_")
         self._weight_name = ""
+        self._given: Given | None = None
         self.parameters: Mapping[str, Any] = MappingProxyType(dict(parameters))
         angles = function if isinstance(function, AngularTable) else None
         self._sampler = Sampler(derive(definition), trace.values, grid, angles)
@@ -128,6 +133,10 @@ class Anisotropy:
     def check(self, points: ArrayLike = (0, 0)) -> None:
         """Raise a ValueError unless the scheme's assumptions hold at these points."""
         checks.check(self._sampler, np.reshape(np.asarray(points, dtype=float), (-1, 2)))
+
+    def _check_directions(self) -> None:
+        """:meth:`check` without the weight and the domain, for a γ that does not depend on z."""
+        checks.check_directions(self._sampler)
 
 
 def _plain(value: object) -> str:

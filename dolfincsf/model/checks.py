@@ -21,6 +21,14 @@ ANGLE_ADVICE = (
     " If γ is smooth there, its formula is not: take θ = ufl.atan2(p[1], p[0]), and use cos and "
     "sin of it, not tan."
 )
+CONVEX_ADVICE = (
+    " To run its convex envelope, which has the same Wulff shape, use "
+    "anisotropies.convexified(gamma, eps=0.01), or convexified = 0.01 in a case's [anisotropy]."
+)
+
+
+class NotConvexError(ValueError):
+    """γ is positive and 1-homogeneous, but not smooth and strictly convex."""
 
 
 def check(sampler: Sampler, points: Array) -> None:
@@ -32,6 +40,11 @@ def check(sampler: Sampler, points: Array) -> None:
         _check_gamma(sampler, points, DIRECTIONS)
     else:
         _check_gamma(sampler, points[:: -(-len(points) // PLACES)], DIRECTIONS_A_PLACE)
+
+
+def check_directions(sampler: Sampler) -> None:
+    """:func:`check` for γ alone, which must not depend on z."""
+    _check_gamma(sampler, np.zeros((1, 2)), DIRECTIONS)
 
 
 def is_even(sampler: Sampler, f: Formula, points: Array) -> bool:
@@ -65,17 +78,27 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
     step = 2 * np.pi / samples
     z, p = points[:, None], directions(step * np.arange(samples))
 
-    def require(margin: Array, problem: str, shown: Array, advice: str = "") -> None:
+    def require(
+        margin: Array,
+        problem: str,
+        shown: Array,
+        advice: str = "",
+        kind: type[ValueError] = ValueError,
+    ) -> None:
         """Complain of the sample with the least margin, unless all are positive."""
         if (margin > 0).all():
             return
         place, angle = np.unravel_index(np.argmin(margin), margin.shape)  # NaN comes first
         where = f" at z = {describe_point(points[place])}" if energy.gamma_varies else ""
-        raise ValueError(
+        raise kind(
             f"γ must be {problem.format(shown[place, angle])} in the direction "
             f"θ = {np.degrees(angle * step):.4g}°, p = {describe_point(p[angle].round(4))}{where}."
             + advice
         )
+
+    def require_convex(margin: Array, problem: str, shown: Array, advice: str = "") -> None:
+        way_out = "" if energy.gamma_varies else CONVEX_ADVICE
+        require(margin, problem, shown, advice + way_out, NotConvexError)
 
     with np.errstate(all="ignore"):
         gamma = sampler(energy.gamma, z, p)
@@ -89,18 +112,17 @@ def _check_gamma(sampler: Sampler, points: Array, samples: int) -> None:
         stiffness = sampler(energy.stiffness, z, p)
         finite = np.where(np.isfinite(stiffness), 1.0, -1.0)
         problem = "smooth and strictly convex, but its stiffness γ + γ'' is {}"
-        require(finite, problem, stiffness, ANGLE_ADVICE)
+        require_convex(finite, problem, stiffness, ANGLE_ADVICE)
         problem = "strictly convex, but its stiffness γ + γ'' is {:.6g}"
-        require(stiffness / gamma - FLAT, problem, stiffness)
+        require_convex(stiffness / gamma - FLAT, problem, stiffness)
         # Derivatives are blind to a jump or an inward kink between two samples; chords are not.
         chord = np.roll(gamma, 1, axis=1) + np.roll(gamma, -1, axis=1) - 2 * np.cos(step) * gamma
-        require(chord / gamma + FLAT, "convex, but it has a jump or an inward kink", chord)
+        require_convex(chord / gamma + FLAT, "convex, but it has a jump or an inward kink", chord)
         # A turn of γ_p that the stiffness does not account for is a narrow peak, or a kink.
         turn = (chord / step - stiffness * step) / gamma
         place, angle = np.unravel_index(np.argmax(turn), turn.shape)
         if turn[place, angle] > KINK and _is_kink(sampler, points[place], angle * step, step):
-            problem = "smooth (anisotropies.crystalline rounds a polygon off), but it has a kink"
-            require(-turn, problem, turn)
+            require_convex(-turn, "smooth, but it has a kink", turn)
 
 
 def _is_kink(sampler: Sampler, z: Array, angle: float, width: float) -> bool:

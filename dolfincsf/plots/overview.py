@@ -10,6 +10,7 @@ from dolfincsf.geometry.vectors import Array, cross, size
 from dolfincsf.plots import style
 from dolfincsf.plots.history import draw_history
 from dolfincsf.plots.plane import draw_curves
+from dolfincsf.plots.wulff import draw_given_and_used
 from dolfincsf.results.backdrop import backdrop
 
 
@@ -18,11 +19,14 @@ def summary(solution: Result) -> Figure:
 
     Where the energy is the same everywhere, the last curve (before the end, if it vanished) is
     also set against the Wulff shape. With a mobility of its own, it tends there only at constant
-    area.
+    area. A γ from a table, or a convexified one, is shown as it was given and as it was used.
     """
     arrays = backdrop(solution)
-    figure = style.new_figure(11.5, 5.2)
-    cells = figure.add_gridspec(2, 3, width_ratios=(1.75, 1, 1), wspace=0.05)
+    rows = 3 if "gamma_used" in arrays else 2
+    figure = style.new_figure(11.5, 1.6 + 1.8 * rows)
+    cells = figure.add_gridspec(rows, 3, width_ratios=(1.75, 1, 1), wspace=0.05)
+    if "gamma_used" in arrays:
+        draw_given_and_used(figure.add_subplot(cells[2, 1:]), arrays)
     draw_curves(figure.add_subplot(cells[:, 0]), solution, arrays)
     energy, ratio, area, last = (figure.add_subplot(cells[i, j]) for i in (0, 1) for j in (1, 2))
     draw_history(energy, solution, "energy")

@@ -1,7 +1,8 @@
 """The portrait of an anisotropy."""
 
 import contextlib
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dolfincsf.geometry.vectors import Array, describe_point
 from dolfincsf.plots import style
+from dolfincsf.results.backdrop import given_and_used
 
 if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy
@@ -21,7 +23,8 @@ def anisotropy(anisotropy: "Anisotropy", z: ArrayLike = (0, 0)) -> Figure:
     """γ and its stiffness against the normal's angle, the Wulff shape and the Frank diagram, at z.
 
     Directions in which γ is not positive or not convex are red. Beside the Wulff shape, they are
-    the ears of the curve γ_p, which the shape cuts off.
+    the ears of the curve γ_p, which the shape cuts off. A table's rows, or a γ before it was
+    convexified, are grey.
     """
     if np.shape(z) != (2,):
         raise ValueError(f"z must be one point (x, y), not {z!r}.")
@@ -40,9 +43,12 @@ def anisotropy(anisotropy: "Anisotropy", z: ArrayLike = (0, 0)) -> Figure:
     axes = figure.subplot_mosaic("gWF;sWF", width_ratios=(1.15, 1, 1))
     for ax, values in ((axes["g"], gamma), (axes["s"], stiffness)):
         _draw(ax, np.column_stack([degrees, values]), wrong)
-        style.as_graph(ax)
-        ax.set(xlim=(0, 360), xticks=range(0, 361, 90))
-        ax.xaxis.set_major_formatter("{x:g}°")
+        _against_angle(ax)
+    if arrays := given_and_used(anisotropy):
+        (angles, given), look = _given(arrays)
+        axes["g"].plot(np.degrees(angles), given, **look)
+        _add_legend(axes["g"])
+        axes["F"].plot(np.cos(angles) / given, np.sin(angles) / given, **look)
     axes["g"].set_ylabel(r"$\gamma$")
     if np.ptp(gamma) < 1e-8 * gamma[0]:
         axes["g"].set_ylim(0.95 * gamma[0], 1.05 * gamma[0])
@@ -66,6 +72,39 @@ def anisotropy(anisotropy: "Anisotropy", z: ArrayLike = (0, 0)) -> Figure:
     place = f"at z = {describe_point(np.asarray(z, dtype=float))}" if varies else ""
     style.set_title(figure, repr(anisotropy), place)
     return figure
+
+
+def draw_given_and_used(ax: Axes, arrays: Mapping[str, Array]) -> None:
+    """γ against the angle, from a backdrop that has ``gamma_used``."""
+    theta, used = arrays["gamma_used"].T
+    ax.plot(np.degrees(theta), used, color=style.INK, linewidth=1.4)
+    (theta, given), look = _given(arrays)
+    ax.plot(np.degrees(theta), given, **look)
+    _against_angle(ax)
+    ax.set(xlabel=r"the normal's angle $\theta$", ylabel=r"$\gamma$")
+    _add_legend(ax)
+
+
+def _given(arrays: Mapping[str, Array]) -> tuple[Array, dict[str, Any]]:
+    """The given angles and values, and how to draw them."""
+    if "gamma_rows" in arrays:
+        size = 3 if len(arrays["gamma_rows"]) < 200 else 1.5
+        dots = {"marker": "o", "markersize": size, "markeredgewidth": 0, "linestyle": "none"}
+        return arrays["gamma_rows"].T, {"color": "0.45", "zorder": 1.9, **dots}
+    return arrays["gamma_given"].T, {"color": "0.45", "zorder": 1.9, "linewidth": 0.9}
+
+
+def _add_legend(ax: Axes) -> None:
+    ax.legend(
+        [ax.lines[-1], ax.lines[0]], ["given", "used"], loc="lower center",
+        bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize="small", borderaxespad=0,
+    )  # fmt: skip
+
+
+def _against_angle(ax: Axes) -> None:
+    style.as_graph(ax)
+    ax.set(xlim=(0, 360), xticks=range(0, 361, 90))
+    ax.xaxis.set_major_formatter("{x:g}°")
 
 
 def _draw(ax: Axes, points: Array, wrong: NDArray[np.bool_], linewidth: float = 1.4) -> None:

@@ -8,11 +8,13 @@ from dolfincsf.driver.result import Result
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
+    from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.model.formula import Formula
     from dolfincsf.model.gridded import GriddedWeight
     from dolfincsf.model.sampling import Sampler
 
 LINES = 161  # of a grid, each way
+ANGLES = 1440
 MOST_PIXELS = 400
 MARGIN = 0.18  # round the curves, as a share of their extent
 
@@ -22,6 +24,8 @@ def backdrop(solution: Result) -> dict[str, Array]:
 
     ``wulff``
         The Wulff shape's boundary, (n, 2), if γ does not depend on z.
+    ``gamma_used``, and ``gamma_rows`` or ``gamma_given``
+        The angle θ and γ, (n, 2), if γ came from a table's rows or was convexified.
     ``surface``, ``surface_x``, ``surface_y``
         F(z) in ℝ³, (rows, columns, 3), for a metric that comes from a surface.
     ``weight``, ``weight_x``, ``weight_y``
@@ -43,6 +47,7 @@ def backdrop(solution: Result) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
     if not energy.gamma_varies:
         arrays["wulff"] = solution.anisotropy.wulff_shape()
+    arrays |= given_and_used(solution.anisotropy)
     if energy.embedding is not None:
         axes = _whole_surface(sampler, energy.embedding, x, y)
         arrays |= _named("surface", _inside(sampler, energy.embedding, *axes), *axes)
@@ -55,6 +60,18 @@ def backdrop(solution: Result) -> dict[str, Array]:
         if not (domain > 0).all():
             arrays |= _named("domain", domain, x, y)
     return arrays
+
+
+def given_and_used(anisotropy: "Anisotropy") -> dict[str, Array]:
+    """The arrays of :func:`backdrop` whose names start with gamma."""
+    if (given := anisotropy._given) is None:
+        return {}
+    theta = np.linspace(0, 2 * np.pi, ANGLES + 1)
+    name = "gamma_rows" if given.is_table else "gamma_given"
+    return {
+        "gamma_used": np.column_stack([theta, anisotropy.values(theta)]),
+        name: np.column_stack([given.theta, given.values]),
+    }
 
 
 def view(curves: list[Array], margin: float = MARGIN) -> tuple[Array, Array]:
