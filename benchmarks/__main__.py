@@ -4,7 +4,17 @@ import importlib
 import os
 import sys
 
-NAMES = ["stock", "control", "evolver", "scaling", "startup", "accuracy", "contours", "scan"]
+NAMES = [
+    "stock",
+    "control",
+    "evolver",
+    "scaling",
+    "startup",
+    "accuracy",
+    "contours",
+    "scan",
+    "tables",
+]
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # every contender gets one core
