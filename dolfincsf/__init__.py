@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dolfincsf.geometry.region import Region
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.readers.read import read_curve
+    from dolfincsf.readers.region import read_region
     from dolfincsf.terminal import progress
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "plots",
     "progress",
     "read_curve",
+    "read_region",
     "scan",
     "solve",
     "step",
@@ -50,6 +52,7 @@ _HOMES = {
     "load": "api.solution",
     "progress": "terminal",
     "read_curve": "readers.read",
+    "read_region": "readers.region",
     "scan": "cases.scans",
     "solve": "api.solve",
     "step": "api.solve",

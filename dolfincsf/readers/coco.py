@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[Outline]:
     shapes = [
-        outline
+        outline and replace(outline, scene=_image(annotation))
         for i, annotation in enumerate(_annotations(source.json))
         for outline in _outlines(annotation, f"annotations[{i}]", source.name)
     ]
@@ -39,12 +40,17 @@ def _annotations(document: Any) -> list[Any]:
     return document if isinstance(document, list) else []
 
 
+def _image(annotation: dict[str, Any]) -> str:
+    image = annotation.get("image_id")
+    return f"image {image:.0f}" if isinstance(image, float) else f"image {image}"
+
+
 def _outlines(annotation: Any, where: str, name: str) -> list[Outline | None]:
     segmentation = annotation.get("segmentation") if isinstance(annotation, dict) else None
     if not segmentation:
         return [None]
-    if isinstance(image := annotation.get("image_id"), float):
-        where += f" of image {image:.0f}"
+    if isinstance(annotation.get("image_id"), float):
+        where += f" of {_image(annotation)}"
     if isinstance(segmentation, dict):
         try:
             mask = _decode(segmentation, name)

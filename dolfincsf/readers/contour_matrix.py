@@ -27,9 +27,10 @@ def contour_lines(points: Floats, place: Callable[[int], str]) -> list[Outline]:
         if points[0, 0] == points[0, 1]:  # rather the counts of an airfoil that has lost a side
             return []
         remarks = (f"{place(0)} is read as a contour's level and number of points, not as a point",)
+    levels = [f"level {points[head, 0]:g}" for head, _ in blocks]
     return [
-        Outline(line, f"level {points[head, 0]:g} from {place(head)}", remarks, revised=True)
-        for head, line in blocks
+        Outline(line, f"{level} from {place(head)}", remarks, revised=True, scene=level)
+        for level, (head, line) in zip(levels, blocks, strict=True)
     ]
 
 

@@ -19,9 +19,9 @@ FORMATS = (
 )
 
 
-def read_outlines(name: str, closed: bool = True) -> list[Outline]:
+def read_outlines(name: str, closed: bool = True, as_region: bool = False) -> list[Outline]:
     """Every curve of a file, with its holes. A file of no other format is a text table."""
-    source = Source(name, closed)
+    source = Source(name, closed, as_region)
     try:
         return next((each for each in FORMATS if each.recognises(source)), tables).read(source)
     except RecursionError:

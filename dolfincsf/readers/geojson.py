@@ -65,4 +65,5 @@ def _single(kind: str, coordinates: list[Any], where: str) -> Outline:
     ring, *holes = coordinates if kind == "Polygon" else [coordinates]
     inner = (positions(hole, f"{where}, hole {i}") for i, hole in enumerate(holes))
     # In GeoJSON only a repeated first position closes a ring, even in a Polygon.
-    return replace(positions(ring, where, closed=False), holes=tuple(inner))
+    outer = positions(ring, where, closed=False)
+    return replace(outer, holes=tuple(inner), is_area=kind == "Polygon")

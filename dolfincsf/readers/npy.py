@@ -42,7 +42,8 @@ def read(source: Source) -> list[Outline]:
                 f"{stored:,} follow; the file is cut short, damaged or holds several arrays"
             )
         array = np.fromfile(file, dtype).reshape(shape, order="F" if fortran else "C")
-    if array.ndim == 2 and min(shape) > 4 and dtype.kind != "f":
+    is_whole = dtype.kind != "f" or (source.as_region and (array == np.round(array)).all())
+    if array.ndim == 2 and min(shape) > 4 and is_whole:
         return mask_outlines(array, name)
     if dtype.kind == "b":
         raise ValueError(f"{name} holds booleans in the shape {shape}, which is no mask")

@@ -24,6 +24,9 @@ class Outline:
     closed: bool | None = None  # None where the format does not say
     error: str = ""  # why it cannot be read; like the remarks, this does not affect the others
     revised: bool = False  # whether release 0.2.0 may have read it to other points
+    is_area: bool | None = None  # a polygon rather than a line, if `closed` does not tell
+    of_pixels: bool = False  # traced from a mask of whole pixels, with the inside on its left
+    scene: str = ""  # the image or level that it belongs to, if the file may hold several
 
     @classmethod
     def broken(cls, where: str, error: object) -> "Outline":

@@ -14,6 +14,7 @@ from dolfincsf.readers.text import read_bytes, read_text
 class Source:
     name: str
     closed: bool  # whether the user asks for a closed curve
+    as_region: bool = False  # whether the user asks for an area, so that a mask is to be expected
 
     @cached_property
     def head(self) -> bytes:

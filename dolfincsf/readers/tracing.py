@@ -28,10 +28,11 @@ def trace(inside: NDArray[Any], where: str, origin: tuple[float, float] = (0, 0)
         np.split(points + corner, offsets[1:-1]) for points, offsets in zip(*filled, strict=True)
     ]
     outlines = []
+    of_pixels = inside.dtype.kind != "f" and not np.mod(origin, 1).any()
     for outer, *inner in sorted(parts, key=lambda rings: -abs(signed_area(rings[0]))):
         place = f"{where} of area {abs(signed_area(outer)):.7g}"
         holes = (Outline(hole, f"{place}, hole {i}", closed=True) for i, hole in enumerate(inner))
-        outlines.append(Outline(outer, place, holes=tuple(holes), closed=True))
+        outlines.append(Outline(outer, place, holes=tuple(holes), closed=True, of_pixels=of_pixels))
     return outlines
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -63,7 +64,7 @@ def _shapes(geometry: shapely.Geometry, where: str) -> Iterator[Outline | None]:
         holes = (_line(hole, f"{where}, hole {i}") for i, hole in enumerate(geometry.interiors))
         yield _line(geometry.exterior, where, tuple(holes))
     elif geometry.geom_type in ("LineString", "LinearRing"):
-        yield _line(geometry, where)
+        yield replace(_line(geometry, where), is_area=False)
     else:
         for i, part in enumerate(geometry.geoms):
             yield from _shapes(part, f"{where}, part {i}")
