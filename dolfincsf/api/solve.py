@@ -1,6 +1,7 @@
 """The two ways in: a whole run, or a single step."""
 
 import array
+import copy
 import inspect
 import textwrap
 import warnings
@@ -12,12 +13,14 @@ from numpy.typing import ArrayLike
 
 from dolfincsf.api.solution import Solution, SolveError
 from dolfincsf.arguments import positive, real
-from dolfincsf.driver.result import COLUMNS, INTEGER_COLUMNS, State, Status
-from dolfincsf.driver.run import Run, pose
+from dolfincsf.driver.posing import pose
+from dolfincsf.driver.result import INTEGER_COLUMNS, State, Status
+from dolfincsf.driver.run import Run
 from dolfincsf.driver.settings import FIELDS, Settings, declared
 from dolfincsf.driver.watch import energy_rise, rise_remarks, slowdown_remarks
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.polygon import as_polygon
+from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.scheme.euler import Start, StepError
@@ -46,7 +49,7 @@ def _with_keywords_of_the_law[F: Callable[..., Any]](function: F) -> F:
 
 @_with_help_of_settings
 def solve(
-    curve: ArrayLike,
+    curve: ArrayLike | Region,
     anisotropy: Anisotropy | None = None,
     *,
     t_end: float,
@@ -71,7 +74,8 @@ def solve(
     """Move a curve by the law V = M (tension κ_γ + f), until ``t_end`` or until it vanishes.
 
     Args:
-        curve: A (J, 2) array of nodes, in either direction. It is never changed.
+        curve: A (J, 2) array of nodes, in either direction, or a :class:`Region`, whose curves
+            may merge and split. It is never changed.
         anisotropy: The energy; by default the length.
         {settings}
         monitor: Called with the first :class:`State` and each later one.
@@ -97,10 +101,11 @@ def solve(
         saved.append(run.state)
 
     assert run.status is not None
-    columns = zip(COLUMNS, np.frombuffer(rows).reshape(-1, len(COLUMNS)).T, strict=True)
+    names = run.state.diagnostics
+    columns = zip(names, np.frombuffer(rows).reshape(-1, len(names)).T, strict=True)
     solution = Solution(
         times=np.array([state.t for state in saved]),
-        curves=[state.curve.copy() for state in saved],
+        curves=[copy.copy(state.shape) for state in saved],
         diagnostics={
             name: values.astype(int if name in INTEGER_COLUMNS else float)
             for name, values in columns
@@ -112,6 +117,7 @@ def solve(
         remarks=run.remarks,
         settings=run.settings,
         anisotropy=run.problem.anisotropy,
+        events=run.events,
     )
     for remark in solution.remarks:
         warnings.warn(remark, stacklevel=2)
@@ -137,6 +143,8 @@ def step(
     crossings nor follows the area law.
     """
     inspect.signature(step).bind(curve, dt=dt, **law)  # refuses the settings of a whole run
+    if isinstance(curve, Region):
+        raise ValueError("step takes one curve. For a region, use solve with t_end = dt.")
     dt, t = positive("dt", dt), real("t", t)
     settings = Settings(t_end=dt, dt=dt, closed=closed, petsc_options=petsc_options, **law)
     curves = Curves.single(as_polygon(curve, settings.closed), settings.closed)

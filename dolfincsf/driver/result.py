@@ -42,7 +42,7 @@ def boundary(shape: Shape, closed: bool) -> Curves:
 
 
 class Event(NamedTuple):
-    """A change of a region's topology, which was found at the end of the step to time t."""
+    """A change of a region's topology, at about the time t."""
 
     t: float
     kind: str  #: vanish, merge, split, hole_open or hole_close

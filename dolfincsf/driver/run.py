@@ -8,40 +8,27 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf import anisotropies
 from dolfincsf.driver.endings import is_extinct, is_steady
 from dolfincsf.driver.endless import Endless
 from dolfincsf.driver.pace import Pace
-from dolfincsf.driver.result import State, Status
+from dolfincsf.driver.posing import first_curves, pose
+from dolfincsf.driver.result import Event, Shape, State, Status
 from dolfincsf.driver.schedule import SAME_TIME, next_stop
-from dolfincsf.driver.settings import Settings
+from dolfincsf.driver.settings import DEFAULT_TOLERANCE, Settings
 from dolfincsf.driver.watch import Watch
 from dolfincsf.geometry.curves import Curves
-from dolfincsf.geometry.polygon import as_polygon, resample
+from dolfincsf.geometry.events import changes
+from dolfincsf.geometry.region import Region
+from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import Array, describe_point
+from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.measures import Measures
-from dolfincsf.model.problem import Problem
-from dolfincsf.scheme.euler import BackwardEuler, Start, Step, StepError
+from dolfincsf.scheme.euler import Start, Step, StepError
 from dolfincsf.stepping.controlled import ControlledSteps
 from dolfincsf.stepping.fixed import FixedSteps
 from dolfincsf.stepping.global_error import GlobalError
-
-
-def pose(curves: Curves, anisotropy: Anisotropy | None, settings: Settings) -> BackwardEuler:
-    """Check that the flow is well posed for these curves, and compile its solver."""
-    anisotropy = anisotropies.isotropic() if anisotropy is None else anisotropy
-    if not isinstance(anisotropy, Anisotropy):
-        raise ValueError(
-            f"anisotropy must be an Anisotropy, not {anisotropy!r}. Write Anisotropy(gamma) for "
-            "a function of your own, and call a built-in, as in anisotropies.isotropic()."
-        )
-    problem = Problem(curves, anisotropy, **settings.law)
-    if settings.steady is not None and problem.uses_time:
-        raise ValueError(
-            "steady cannot be judged while a forcing or term depends on time. Use stop."
-        )
-    return BackwardEuler(problem, curves.topology, settings.petsc_options or {})
+from dolfincsf.stepping.regions import Reshaper
 
 
 class Run:
@@ -52,33 +39,33 @@ class Run:
     """
 
     def __init__(
-        self, curve: ArrayLike, anisotropy: Anisotropy | None = None, **keywords: Any
+        self, curve: ArrayLike | Region, anisotropy: Anisotropy | None = None, **keywords: Any
     ) -> None:
         self._settings = settings = Settings(**keywords)
-        given = curves = Curves.single(as_polygon(curve, settings.closed), settings.closed)
-        if settings.nodes is not None and settings.nodes != len(given.points):
-            points = as_polygon(resample(given, settings.nodes), settings.closed)
-            curves = Curves.single(points, settings.closed)
-        self.euler = pose(curves, anisotropy, settings)
-        self.problem = self.euler.problem
+        given, curves = first_curves(curve, settings)
+        self.euler = euler = pose(curves, anisotropy, settings, isinstance(curve, Region))
+        self.problem = euler.problem
         self.settings = {"anisotropy": repr(self.problem.anisotropy)} | settings.as_data()
 
+        tolerance = settings.tolerance or DEFAULT_TOLERANCE
+        self._reshaper = Reshaper(euler, curves, tolerance) if self.problem.is_region else None
         self._steps: FixedSteps | ControlledSteps
         self._error: GlobalError | None = None
         if settings.dt is not None:
-            self._steps = FixedSteps(self.euler, curves, settings.dt)
-            self._error = GlobalError(self.euler, curves)
+            self._steps = FixedSteps(euler, curves, settings.dt, self._reshaper)
+            self._error = GlobalError(euler, curves)
         else:
-            assert settings.tolerance is not None
+            keep_nodes = settings.nodes is not None
             self._steps = ControlledSteps(
-                self.euler, curves, settings.tolerance, settings.nodes is not None, settings.t_end
+                euler, curves, tolerance, keep_nodes, settings.t_end, self._reshaper
             )
+        self.events: list[Event] = []
         self._first = self.euler.measure(curves.points)
         self._now = Start(0.0, curves, self._first)
         self._watch, self._pace = Watch(self.problem, self._now, given), Pace(settings)
         is_endless = settings.t_end == math.inf
         self._endless = Endless(self.problem, settings, self._now) if is_endless else None
-        self.state = _state(self._now, Step(curves.points, self._first, iterations=0))
+        self.state = self._state(Step(curves.points, self._first, iterations=0))
         self.status: Status | None = None
         self.message = ""
 
@@ -90,7 +77,9 @@ class Run:
 
     def checkpoint(self) -> dict[str, Array]:
         """Arrays from which ``resume`` carries on as if nothing had happened."""
-        own = {"curve": self.state.curve, "row": np.array(self.state.row)}
+        own: dict[str, Any] = {"curve": self._now.curves.points, "row": np.array(self.state.row)}
+        if self.problem.is_region:
+            own["edge_counts"] = self._now.curves.topology.edge_counts
         own["measures"] = np.array(dataclasses.astuple(self._now.measures))
         error = {} if self._error is None else self._error.memory()
         return own | error | self._watch.memory() | self._steps.memory()
@@ -98,9 +87,10 @@ class Run:
     def resume(self, checkpoint: Mapping[str, Array]) -> None:
         """Jump to a checkpoint of a run with the same arguments, apart from a later ``t_end``."""
         row, points = checkpoint["row"].tolist(), np.array(checkpoint["curve"])
-        points.flags.writeable = False
-        self.state = State(row[0], points, tuple(row))
         curves = Curves.single(points, self._settings.closed)
+        if self.problem.is_region:
+            curves = Curves(points, Topology.closed(checkpoint["edge_counts"]))
+        self.state = State(row[0], self._shape(curves), tuple(row))
         self._steps.recall(curves, checkpoint)
         stored = checkpoint["measures"].tolist()  # an earlier release may have had fewer
         measures = Measures(
@@ -133,46 +123,86 @@ class Run:
 
     def __iter__(self) -> Iterator[tuple[State, bool]]:
         settings, stop = self._settings, next_stop(self._settings, self.state.t)
+        kind = "region" if self.problem.is_region else "curve"
         if self.state.t >= settings.t_end * (1 - SAME_TIME):
             self._end(Status.finished, f"The run reached t = {settings.t_end:.10g}.")
         while self.status is None:
             before = self._now
             try:
-                now, step = self._steps.advance(before, stop)
+                step, is_at_rest = self._advance(stop)
             except StepError as error:
                 self._end(Status.failed, f"The step from t = {before.t:.10g} failed: {error}.")
                 return
-            self._now, self.state, t, dt = now, _state(now, step), now.t, now.t - before.t
-            self._watch.observe(before, now, step)
-
+            now, t, self.state = self._now, self._now.t, self._state(step)
             if is_extinct(self.problem, self._first, now):
-                place = describe_point(now.curves.points.mean(axis=0))
-                self._end(Status.extinct, f"The curve vanished at t = {t:.7g}, at {place}.")
-            elif settings.steady and is_steady(self.problem, now, step, settings.steady * dt):
-                self._end(Status.steady, f"The curve was steady at t = {t:.7g}.")
+                place = self.events[-1].position if self.events else now.curves.points.mean(axis=0)
+                place_text = describe_point(np.array(place))
+                self._end(Status.extinct, f"The {kind} vanished at t = {t:.7g}, at {place_text}.")
+            elif is_at_rest:
+                self._end(Status.steady, f"The {kind} was steady at t = {t:.7g}.")
             elif settings.stop is not None and settings.stop(self.state):
                 self._end(Status.stopped, f"The stopping condition was met at t = {t:.7g}.")
             elif t == settings.t_end:
                 self._end(Status.finished, f"The run reached t = {t:.10g}.")
-            elif (reason := self._pace.observe(t, step.measures, t == stop)) or (
+            elif (reason := self._pace.observe(t, now.measures, t == stop)) or (
                 self._endless is not None and (reason := self._endless.observe(now))
             ):
                 self._end(Status.failed, reason)
-            if self._error is not None:
-                self._error.observe(before.t, dt, now.curves, step, self.status is not None)
             yield self.state, t == stop
             if t == stop:
                 stop = next_stop(settings, t)
 
+    def _advance(self, stop: float) -> tuple[Step, bool]:
+        """Take a step, with the changes of topology in it. Say too whether it found a rest."""
+        before, steady, error = self._now, self._settings.steady, self._error
+        now, step = self._steps.advance(before, stop)
+        moved, dt, cut = now.curves, now.t - before.t, self._steps.cut
+        is_at_rest = bool(steady and is_steady(self.problem, now, step, steady * dt))
+        if error is not None:
+            if step.remeshed:
+                error.forget_nodes()
+            error.observe(before.t, dt, moved, step)
+        if cut is not None and self._reshaper is not None:
+            if error is not None:
+                if now.t == self._settings.t_end or not len(cut.source):
+                    error.update()
+                error.forget_nodes()
+            now, cut = self._reshaper.apply(now, cut)
+            self._steps.carry(cut)
+            step.remeshed = True
+            found = self._events(before._replace(curves=moved.moved(-step.u)), dt, cut)
+            self.events += found
+            is_at_rest &= not found
+        self._watch.observe(before, step, moved, cut, now)
+        self._now = now
+        return step, is_at_rest
+
+    def _events(self, start: Start, dt: float, cut: Cut) -> list[Event]:
+        """A contact counts from the step's end. A small curve may have vanished long before."""
+        assert self._reshaper is not None
+        found = []
+        for kind, position, curve in changes(start.curves, cut):
+            after = dt if curve is None else min(self._reshaper.lifetime(start, curve), dt)
+            found.append(Event(start.t + float(after), kind, tuple(position.tolist())))
+        return sorted(found, key=lambda event: event.t)
+
     def _end(self, status: Status, message: str) -> None:
         self.status, self.message = status, message
+        if self._error is not None:
+            self._error.update()
         if status is not Status.extinct:
             self._watch.look_for_crossing(self._now)
 
+    def _shape(self, curves: Curves) -> Shape:
+        curves.points.flags.writeable = False
+        return Region._within(curves) if self.problem.is_region else curves.points
 
-def _state(now: Start, step: Step) -> State:
-    m, points = step.measures, now.curves.points
-    points.flags.writeable = False
-    measured = (now.t, m.energy, m.phi, m.length, m.area, m.ratio, m.dissipation, step.iterations)
-    chosen = (len(points), int(step.remeshed), step.splitting, step.multiplier)
-    return State(now.t, points, measured + chosen)
+    def _state(self, step: Step) -> State:
+        t, curves, m, _ = self._now
+        row: tuple[float, ...] = (
+            t, m.energy, m.phi, m.length, m.area, m.ratio, m.dissipation, step.iterations,
+            len(curves.points), int(step.remeshed), step.splitting, step.multiplier,
+        )  # fmt: skip
+        if self.problem.is_region:
+            row += (int((curves.areas > 0).sum()), int((curves.areas < 0).sum()))
+        return State(t, self._shape(curves), row)

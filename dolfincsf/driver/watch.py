@@ -5,10 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dolfincsf.driver.area_law import AreaLaw
 from dolfincsf.driver.settings import Settings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.model.mobility import area_loss
+from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import Start, Step
 from dolfincsf.stepping.scales import area_scale
@@ -54,47 +55,58 @@ class Watch:
     def __init__(self, problem: Problem, first: Start, given: Curves) -> None:
         """``given`` is the user's outline, of which the first curves may be a resampling."""
         self._problem, start = problem, first.measures
-        self._has_law = given.topology.has_area and not (
-            problem.varies or problem.varying_forcing or problem.area is not None
-        )
-        if self._has_law:
-            self._loss = area_loss(problem.sampler, given.points[0])
         given_area, crossed = start.area, problem.crossed
         if given is not first.curves:
             given_area = -problem.orientation * float(given.areas.sum())
             crossed = given.cross_themselves()
-        self._lawful_area = given_area
-        self._largest_area = max(start.area, given_area)
-        self._drift, self._slowdown = abs(start.area - given_area), 0.0
-        self.resampling_error = self._drift / area_scale(problem, start)
+        has_law = not (problem.varies or problem.varying_forcing or problem.area is not None)
+        self._law = (
+            AreaLaw(problem, first, given_area) if has_law and given.topology.has_area else None
+        )
+        self.resampling_error = abs(start.area - given_area) / area_scale(problem, start)
+        self._slowdown, self._has_area = 0.0, given.topology.has_area
         self._is_crossed_by_nodes = problem.crossed and not crossed
         self._least_energy, self._rise = start.energy, 0.0
         self._crossed_at = 0.0 if crossed else math.nan
-        self._may_cross = (problem.forced or not problem.has_inside) and not problem.crossed
+        self._may_cross = (problem.forced or not problem.has_inside) and not (
+            problem.crossed or problem.is_region
+        )
         self._last_checked = first.curves.points
 
     def memory(self) -> dict[str, Array]:
         """What a resumed run needs to reach the same verdicts."""
-        numbers = [self._lawful_area, self._largest_area, self._drift, self._slowdown]
-        energies = np.array([self._least_energy, self._rise])
-        return {"watch": np.array([*numbers, self._crossed_at]), "energies": energies}
+        law = self._law
+        numbers = [0.0] * 3 if law is None else [law.lawful_area, law.largest_area, law.drift]
+        memory = {"watch": np.array([*numbers, self._slowdown, self._crossed_at])}
+        memory["energies"] = np.array([self._least_energy, self._rise])
+        return (
+            memory
+            if law is None
+            else memory | {"area_errors": np.append(law.own_errors, law.uncertainty)}
+        )
 
     def recall(self, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
-        *numbers, self._crossed_at = memory["watch"].tolist()
-        self._lawful_area, self._largest_area, self._drift, self._slowdown = numbers
+        *numbers, self._slowdown, self._crossed_at = memory["watch"].tolist()
+        if (law := self._law) is not None:
+            law.lawful_area, law.largest_area, law.drift = numbers
+            if "area_errors" in memory:
+                law.own_errors, law.uncertainty = (
+                    memory["area_errors"][:-1],
+                    float(memory["area_errors"][-1]),
+                )
         if "energies" in memory:  # version 0.2 did not keep them
             self._least_energy, self._rise = memory["energies"].tolist()
 
-    def observe(self, before: Start, now: Start, step: Step) -> None:
-        """Take in a step."""
-        after = step.measures
-        if self._has_law:
-            mobility = (before.measures.mobility + after.mobility) / 2
-            rate = self._problem.constant_forcing * mobility - self._loss
-            self._lawful_area += (now.t - before.t) * rate
-            self._largest_area = max(self._largest_area, after.area)
-            self._drift = max(self._drift, abs(after.area - self._lawful_area))
+    def observe(
+        self, before: Start, step: Step, moved: Curves, cut: Cut | None, now: Start
+    ) -> None:
+        """Take in a step that has led to the curves ``moved``, and after any cut to ``now``."""
+        after = now.measures
+        if self._law is not None and self._problem.is_region:
+            self._law.observe_region(before, moved, cut, now)
+        elif self._law is not None:
+            self._law.observe(before, now)
         self._least_energy = min(self._least_energy, after.energy)
         self._rise = max(self._rise, energy_rise(self._problem, self._least_energy, after.energy))
         if step.splitting and self._problem.splitting is None:
@@ -120,8 +132,8 @@ class Watch:
     @property
     def area_drift(self) -> float | None:
         """The largest distance from the area law over the largest area, if the law applies."""
-        if self._has_law and math.isnan(self._crossed_at) and self._largest_area > 0:
-            return self._drift / self._largest_area
+        if self._law is not None and math.isnan(self._crossed_at) and self._law.largest_area > 0:
+            return self._law.drift / self._law.largest_area
         return None
 
     def remarks(self, settings: Settings, error: float | None) -> list[str]:
@@ -144,14 +156,19 @@ class Watch:
                     if self._problem.needs_outward
                     else "."
                 )
+                + " To let it change its topology, pass dolfincsf.Region(curve)." * self._has_area
             )
         limit, advice = LARGE_DRIFT, "Use more nodes, or leave nodes out to have them chosen"
         if tolerance is None:
             advice = "Use more nodes and a smaller dt, or leave both out to have them chosen"
+            if self._problem.is_region:
+                advice = "Use a smaller dt, or leave it out to have it chosen"
             remarks += slowdown_remarks(self._slowdown)
         elif nodes is None:
             limit = LARGE_DRIFT_IN_TOLERANCES * min(tolerance, LARGE_DRIFT)
             advice = "Use a smaller tolerance"
+        if self._law is not None and self._law.uncertainty:
+            limit += self._law.uncertainty / self._law.largest_area
         if (drift := self.area_drift or 0) > limit:
             remarks.append(
                 f"The area drifts from the exact law for dA/dt by {100 * drift:.3g}% of "

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from dolfincsf.geometry.topology import Topology
-from dolfincsf.geometry.vectors import Array, cross, dot, norms, size
+from dolfincsf.geometry.vectors import Array, dot, norms, size
 
 
 class Curves:
@@ -72,9 +72,9 @@ class Curves:
         """The area within each curve and its chord, positive for counter-clockwise nodes."""
         topology = self.topology
         # From the curve's own first node, to keep the digits of a small curve far away.
-        tails = self.points[topology.tails]
-        local = tails - tails[topology.first_edges][topology.curve_of_edge]
-        return topology.sums(cross(local, self.edges)) / 2
+        tails = _complex(self.points.take(topology.tails, axis=0))
+        local = tails - tails[topology.first_edges].repeat(topology.edge_counts)
+        return topology.sums((local.conj() * _complex(self.edges)).imag) / 2
 
     def at_nodes(self, values: Array) -> Array:
         """The mean at each node of its two edges' values."""
@@ -82,10 +82,10 @@ class Curves:
 
     def shift_to_area(self, area: float) -> Array:
         """The small shift along the normals that gives the curves this signed area in all."""
-        normals, shift = self.area_gradient, np.zeros_like(self.points)
+        normals, distance = self.area_gradient / np.maximum(self.widths, 1e-300)[:, None], 0.0
         for _ in range(2):
-            shift -= (self.moved(shift).areas.sum() - area) * normals / (normals**2).sum()
-        return shift
+            distance -= (self.moved(distance * normals).areas.sum() - area) / self.widths.sum()
+        return distance * normals
 
     def paths(self) -> list[Array]:
         """Each curve's points from end to end, so a closed one repeats its first."""
@@ -94,12 +94,17 @@ class Curves:
 
     def cross_themselves(self) -> bool:
         """Whether a curve passes through itself. A closed one may touch or retrace itself."""
-        for path, is_closed, area in zip(
-            self.paths(), self.topology.is_closed, self.areas, strict=True
-        ):
+        walk, ends = self.topology.walk()
+        lines = shapely.linestrings(
+            self.points[walk], indices=ends.searchsorted(range(len(walk)), "right")
+        )
+        for i in np.flatnonzero(~shapely.is_simple(lines)):
+            path, is_closed, area = (
+                shapely.get_coordinates(lines[i]),
+                self.topology.is_closed[i],
+                self.areas[i],
+            )
             local = (path - path[0]) / size(path)
-            if shapely.is_simple(shapely.linestrings(local)):
-                continue
             if not is_closed:
                 return True
             # The area with an odd winding number is the signed area only if it winds 0 or 1 times.

@@ -37,7 +37,7 @@ class Nodes(NamedTuple):
 
 
 def wanted_lengths(
-    curves: Curves, sagitta: float, longest: float, steepness: Array | float
+    curves: Curves, sagitta: float, longest: Array | float, steepness: Array | float
 ) -> Array:
     """For each edge, the length at which it would stray by ``sagitta`` from the smooth curve.
 
@@ -77,11 +77,12 @@ def remesh(nodes: Nodes, wanted: Array, sagitta: float) -> Nodes:
         j, merged = _merges(nodes, wanted, sagitta, sweep)
         if not len(j):
             break
-        values, topology, cells = nodes.values.copy(), nodes.topology, nodes.cells.copy()
-        values[topology.heads[j]] = merged
+        topology, cells = nodes.topology, nodes.cells.copy()
         cells[topology.previous[j]] += cells[j] / 2
         cells[topology.following[j]] += cells[j] / 2
-        values, wanted = np.delete(values, topology.tails[j], axis=0), np.delete(wanted, j)
+        kept = np.delete(np.arange(topology.node_count), topology.tails[j])
+        values, wanted = nodes.values.take(kept, axis=0), np.delete(wanted, j)
+        values[kept.searchsorted(topology.heads[j])] = merged
         nodes = Nodes(values, topology.without_edges(j), np.delete(cells, j))
     return _split(nodes, wanted)
 
@@ -93,7 +94,9 @@ def _split(nodes: Nodes, wanted: Array) -> Nodes:
     along = (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
     split = np.empty((new.node_count, values.shape[1]))
     split[new.heads[new.last_edges]] = values[old.heads[old.last_edges]]
-    split[new.tails] = values[old.tails[edge]] + along[:, None] * curves.differences(values)[edge]
+    rows, inner = values.take(old.tails[edge], axis=0), np.flatnonzero(along)
+    rows[inner] += along[inner, None] * (values[old.heads[edge[inner]]] - rows[inner])
+    split[new.tails] = rows
     return Nodes(split, new, (nodes.cells / pieces)[edge])
 
 

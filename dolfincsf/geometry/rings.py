@@ -38,10 +38,12 @@ def from_geometry(geometry: Any) -> Curves:
         (topology.first_edges + topology.last_edges)[topology.curve_of_edge],
         topology.tails,
     )
-    return Curves(points[np.where(is_backward, mirror - nodes, nodes)], topology)
+    return Curves(points.take(np.where(is_backward, mirror - nodes, nodes), axis=0), topology)
 
 
 def select(rings: Curves, chosen: np.ndarray) -> tuple[Curves, Indices]:
     """The curves for which ``chosen`` is true, and the numbers that their nodes had."""
     nodes = np.flatnonzero(chosen[rings.topology.curve_of_edge])
-    return Curves(rings.points[nodes], Topology.closed(rings.topology.edge_counts[chosen])), nodes
+    return Curves(
+        rings.points.take(nodes, axis=0), Topology.closed(rings.topology.edge_counts[chosen])
+    ), nodes

@@ -16,7 +16,7 @@ from dolfincsf.model import checks, terms
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.energy import Energy, derive
 from dolfincsf.model.formula import Formula, depends_on
-from dolfincsf.model.mobility import check_mobility, with_law
+from dolfincsf.model.mobility import area_loss, check_mobility, with_law
 from dolfincsf.model.sampling import by_component
 from dolfincsf.model.symbols import (
     FIRST_SLOT_OF_THE_LAW,
@@ -41,6 +41,7 @@ class Problem:
         curves: Curves,
         anisotropy: Anisotropy,
         *,
+        is_region: bool = False,
         mobility: float | Callable[..., Any] | None = None,
         tension: float | None = None,
         forcing: float | Callable[..., Any] = 0.0,
@@ -72,11 +73,14 @@ class Problem:
             check_mobility(self.sampler, places)
         #: The energy or the mobility depends on the position.
         self.varies = self.energy.varies or self.energy.mobility_varies
+        self._area_loss = 0.0
 
         has_area, area = curves.topology.has_area, float(curves.areas.sum())
         #: +1 if x_ρ⊥ points outward as the nodes are numbered, else −1.
         self.orientation = -1 if has_area and area > 0 else 1
-        self.crossed = curves.cross_themselves()
+        #: The curves bound a region, so they are cut wherever they cross.
+        self.is_region = is_region
+        self.crossed = not is_region and curves.cross_themselves()
         #: The curves enclose an area, which is a measure of their size.
         self.has_inside = has_area and not self.crossed
         #: The area to preserve.
@@ -100,7 +104,7 @@ class Problem:
                 "preserve_area needs a constant weight, but this one (or this metric) varies with "
                 "z. The area in the plane is then not the quantity to preserve."
             )
-        if self.needs_outward and abs(area) <= 1e-9 * size(curves.points) ** 2:
+        if self.needs_outward and not is_region and abs(area) <= 1e-9 * size(curves.points) ** 2:
             shape = "crosses itself and its loops' areas cancel"
             raise ValueError(
                 f'The curve {shape if self.crossed else "encloses no area"}, so "outward" has no '
@@ -143,6 +147,12 @@ class Problem:
             self.sampler(f, curves.points[0]) for f in (self.energy.gamma, self.energy.mobility)
         )
         return float(length / gamma * length / M)
+
+    def area_loss(self, z: Array) -> float:
+        """The rate at which curvature takes area from a curve, were the law everywhere as at z."""
+        if self.varies or not self._area_loss:
+            self._area_loss = area_loss(self.sampler, z)
+        return self._area_loss
 
     def least_drag(self, points: Array) -> float:
         """The size a²γ/M of H, for a tangent of unit length, where it is least."""

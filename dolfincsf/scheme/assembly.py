@@ -1,6 +1,7 @@
 """Assemble the residual, the Jacobian and the measurements on a mesh."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,25 +48,33 @@ class Assembler:
         self.x_old, self.u, self.velocity = (views[each.count()] for each in fields[:3])
         self._views, self._tabulated_u = views, np.zeros_like(self.u)
 
-        V = mesh.nodal_space(2)
-        self._residual = self._bind(kernels.residual, [V])
-        self._jacobian = self._bind(kernels.jacobian, [V, V])
+        self._kernels, self._gathers = kernels, dict[tuple[int, ...], Indices]()
         self._measurements = self._bind(kernels.measurements, [mesh.cell_space(MEASURES)])
 
+    @cached_property
+    def _residual(self) -> "_BoundForm":
+        return self._bind(self._kernels.residual, [self._mesh.nodal_space(2)])
+
+    @cached_property
+    def _jacobian(self) -> "_BoundForm":
+        return self._bind(self._kernels.jacobian, [self._mesh.nodal_space(2)] * 2)
+
     def _bind(self, kernel: Kernel, spaces: list[Any]) -> "_BoundForm":
-        mesh = self._mesh
+        mesh, read = self._mesh, kernel.coefficients
         # The form wants objects of the right shapes, but never reads them.
-        functions, by_cell = [], []
-        for symbol in kernel.coefficients:
-            space, positions = mesh.cell_space, self._positions[symbol.count()]
-            if symbol not in _BY_EDGE:
-                space, positions = mesh.nodal_space, positions[mesh.cell_nodes]
-            functions.append(cpp.fem.Function_float64(space(*symbol.ufl_shape)))
-            by_cell.append(positions.reshape(mesh.cells, -1))
+        functions = [mesh.function(each.ufl_shape[0], each in _BY_EDGE) for each in read]
         constants = [cpp.fem.Constant_float64(np.zeros(c.ufl_shape)) for c in kernel.constants]
         form = compat.form(kernel.address, spaces, functions, constants, mesh.mesh)
-        shared = [self._positions[symbol.count()].ravel() for symbol in kernel.constants]
-        return _BoundForm(form, np.concatenate(shared), np.hstack(by_cell))
+        if (slots := tuple(each.count() for each in read)) not in self._gathers:
+            self._gathers[slots] = np.hstack([self._by_cell(each) for each in read])
+        shared = [self._positions[each.count()].ravel() for each in kernel.constants]
+        return _BoundForm(form, np.concatenate(shared), self._gathers[slots])
+
+    def _by_cell(self, symbol: symbols.Expr) -> Indices:
+        positions, mesh = self._positions[symbol.count()], self._mesh
+        if symbol in _BY_EDGE:
+            return positions
+        return positions.take(mesh.cell_nodes, axis=0).reshape(mesh.cells, -1)
 
     def load(self, x_old: Array, t: float, dt: float, u: Array | None = None) -> None:
         """Put the old curves, the step's numbers and a displacement into the form."""

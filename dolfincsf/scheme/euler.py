@@ -77,12 +77,21 @@ class BackwardEuler:
     def _build(self, topology: Topology, rho: Array) -> None:
         self._topology, self.rho = topology, rho
         self.assembler = Assembler(self.problem, self._kernels, Intervals(topology, rho))
-        self.newton = Newton(self.assembler, topology.pinned, self._options, self.unused_options)
+        self._newton: Newton | None = None
         self._system = (0.0, 0.0)  # the dt and c that the kept Jacobian belongs to
+
+    @property
+    def newton(self) -> Newton:
+        """Made on first use, since some meshes are only measured."""
+        if self._newton is None:
+            pinned = self._topology.pinned
+            self._newton = Newton(self.assembler, pinned, self._options, self.unused_options)
+        return self._newton
 
     def close(self) -> None:
         """Free the solver."""
-        self.newton.close()
+        if self._newton is not None:
+            self._newton.close()
 
     def measure(self, x_old: Array, u: Array | None = None, dt: float = 1.0) -> Measures:
         """The integrals over the curves xᵐ + u."""

@@ -47,6 +47,7 @@ class Intervals:
         self._node_map = cpp.common.IndexMap(COMM, self.nodes)
         self.cell_nodes = np.column_stack([topology.tails, topology.heads]).astype(np.int32)
         self._spaces: dict[int, Any] = {}
+        self._functions: dict[tuple[int, bool], Any] = {}
 
     def nodal_space(self, components: int) -> Any:
         """Continuous P1 vectors; row j of their values belongs to node j."""
@@ -58,6 +59,13 @@ class Intervals:
         """Vectors that are constant on each cell."""
         own = np.arange(self.cells, dtype=np.int32)[:, None]
         return self._space(components, 0, self._cell_map, own)
+
+    def function(self, components: int, by_cell: bool) -> Any:
+        """Some function of such a space; always the same."""
+        if (components, by_cell) not in self._functions:
+            space = self.cell_space(components) if by_cell else self.nodal_space(components)
+            self._functions[components, by_cell] = cpp.fem.Function_float64(space)
+        return self._functions[components, by_cell]
 
     def _space(self, components: int, degree: int, index_map: Any, dofs: Any) -> Any:
         element, layout = _element(components, degree)

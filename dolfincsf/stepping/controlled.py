@@ -12,19 +12,19 @@ import numpy as np
 
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import EPSILON, Array
+from dolfincsf.geometry.winding import Cut
 from dolfincsf.scheme.euler import BackwardEuler, Start, Step, StepError
 from dolfincsf.stepping import methods
 from dolfincsf.stepping.history import History
 from dolfincsf.stepping.local_error import DOUBLING_ERROR, truncation_errors
 from dolfincsf.stepping.methods import DOUBLING, GROWTH
-from dolfincsf.stepping.resolution import better_nodes
-from dolfincsf.stepping.scales import THINNEST, Scales, area_scale
+from dolfincsf.stepping.regions import Reshaper
+from dolfincsf.stepping.resolution import remeshed
+from dolfincsf.stepping.scales import THINNEST, Scales, scales_at
 from dolfincsf.stepping.step_limits import limit_ratio
 
 #: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
 NEWTON_ERROR, NEWTON_ERROR_PER_MOTION = 0.005, 2
-#: A shrinking curve's tolerance grows up to this, so that it vanishes in few steps.
-LOOSEST_TOLERANCE = 0.05
 MOST_REJECTIONS = 40
 #: A run is stuck once this many of the paper's steps have failed within this fraction of its time.
 STUCK_FAILURES, STUCK_TIME = 100, 1e-4
@@ -34,10 +34,17 @@ class ControlledSteps:
     """Steps of second or third order, on nodes that follow the curves' shape."""
 
     def __init__(
-        self, euler: BackwardEuler, curves: Curves, tolerance: float, keep_nodes: bool, t_end: float
+        self,
+        euler: BackwardEuler,
+        curves: Curves,
+        tolerance: float,
+        keep_nodes: bool,
+        t_end: float,
+        reshaper: Reshaper | None,
     ) -> None:
-        self._euler, self._problem = euler, euler.problem
-        is_flat = abs(curves.areas.sum()) < THINNEST * curves.lengths.sum() ** 2
+        self._euler, self._problem, self._reshaper = euler, euler.problem, reshaper
+        self.cut: Cut | None = None  #: what is left of a region after the last step
+        is_flat = (abs(curves.areas) < THINNEST * curves.topology.sums(curves.lengths) ** 2).all()
         if self._problem.has_inside and is_flat and not keep_nodes:
             raise ValueError(
                 "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "
@@ -64,9 +71,14 @@ class ControlledSteps:
 
     def advance(self, start: Start, stop: float) -> tuple[Start, Step]:
         """Take a step that ends no later than ``stop``. Return where it ends, and the step."""
-        given, t, scales = start, start.t, self._scales(start)
+        given, t, past = start, start.t, self._history
+        scales = scales_at(self._problem, start, self._tolerance, self._largest_area)
+        self._largest_area = scales.largest_area
         if not self._keep_nodes:
-            start = self._remeshed(start, scales)
+            start, differences = remeshed(
+                self._euler, start, past.differences, scales, not self._dt
+            )
+            self._history = History(past.ages, differences)
         if not self._dt:
             time_scale = self._problem.time_scale(start.curves, scales.thickness)
             self._dt = DOUBLING_ERROR * scales.tolerance * time_scale
@@ -126,9 +138,15 @@ class ControlledSteps:
             step = methods.multistep(euler, start, past, dt, newton_tolerance, method)
 
         history = past.after(dt, step.u)
-        at_nodes = methods.estimates(history, correction)
-        errors = truncation_errors(start.curves.moved(step.u), step.u, at_nodes, scales)
-        limit = limit_ratio(self._problem, start, dt, step.u, at_nodes[method - 1], scales)
+        at_nodes, limit, old = methods.estimates(history, correction), 0.0, start.curves
+        if (reshaper := self._reshaper) is not None:
+            self.cut = reshaper.cut(old, step.u)
+            at_nodes *= reshaper.error_weights(old, step.u, self.cut)[:, None]
+            limit = reshaper.limit_ratio(start, dt, self.cut, scales)
+        errors = truncation_errors(old.moved(step.u), step.u, at_nodes, scales)
+        limit = max(
+            limit_ratio(self._problem, start, dt, step.u, at_nodes[method - 1], scales), limit
+        )
         if math.isnan(sum(errors) + limit):
             raise StepError("its error estimate is not finite")
         accepted = max(errors[method - 1], limit) <= 1
@@ -136,6 +154,8 @@ class ControlledSteps:
             altered = self._finish(step, start.curves, dt, correction)
             self._history = past.after(dt, step.u) if altered else history
             self._multiplier = step.multiplier
+            if altered and reshaper is not None:
+                self.cut = reshaper.cut(old, step.u)
         self._plan(dt, errors, limit, accepted)
         return step, accepted
 
@@ -175,21 +195,8 @@ class ControlledSteps:
         was_cut_short = dt < self._dt and factor > 1
         self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
 
-    def _scales(self, start: Start) -> Scales:
-        area, length = area_scale(self._problem, start.measures), start.measures.length
-        self._largest_area = max(self._largest_area, area)
-        loosened = self._tolerance * math.sqrt(self._largest_area / area)
-        tolerance = min(loosened, max(self._tolerance, LOOSEST_TOLERANCE))
-        forcing = self._problem.strongest_forcing(start.curves, start.t)
-        return Scales(tolerance, 2 * area / length, length, forcing)
-
-    def _remeshed(self, start: Start, scales: Scales) -> Start:
-        """The start on better nodes, or itself if these will do."""
-        past, rho = self._history, self._euler.rho if self._dt else None
-        better = better_nodes(self._problem, start.t, start.curves, past.differences, rho, scales)
-        if better is None:
-            return start
-        curves, differences, rho = better
-        self._history = History(past.ages, differences)
-        self._euler.use_mesh(curves.topology, rho)
-        return start._replace(curves=curves, measures=self._euler.measure(curves.points))
+    def carry(self, cut: Cut) -> None:
+        """Go on with the cut curves."""
+        self._history = History(
+            self._history.ages, self._history.differences.take(cut.source, axis=1)
+        )

@@ -27,7 +27,7 @@ LEAST_CHANGE, RELATIVE_CHANGE = 0.005, 0.5
 NO_INSIDE = 1 / 30
 _KEPT = (
     "estimate", "_delay", "_largest_area", "_speed", "_steps", "_change",
-    "_new_steps", "_new_time", "_new_change", "_new_lag",
+    "_new_steps", "_new_time", "_new_change", "_new_lag", "_settled", "_unsettled",
 )  # fmt: skip
 
 
@@ -38,11 +38,12 @@ class GlobalError:
         self._euler, self._problem = euler, euler.problem
         self.estimate = 0.0  # the largest so far; NaN if the run's first part had none
         self._delay, self._rest = 0.0, np.zeros(len(curves.points))
-        self._largest_area = self._speed = 0.0
+        self._largest_area = self._speed = self._settled = self._unsettled = 0.0
+        self._last: tuple[float, float, Curves, Step, float, float] | None = None
         self._steps = self._change = 0.0  # up to the last update
         self._new_steps = self._new_time = self._new_change = self._new_lag = 0.0  # since then
 
-    def observe(self, t: float, dt: float, curves: Curves, step: Step, is_last: bool) -> None:
+    def observe(self, t: float, dt: float, curves: Curves, step: Step) -> None:
         """Take in the step that began at time t and ended with ``curves``."""
         measures = step.measures
         if (area := area_scale(self._problem, measures, NO_INSIDE)) > self._largest_area:
@@ -56,19 +57,30 @@ class GlobalError:
         self._new_time += dt
         self._new_change += change
         self._new_lag += lag
+        self._last = (t, dt, curves, step, change, lag)
         if (
-            is_last
-            or self._new_steps >= MOST_STEPS
+            self._new_steps >= MOST_STEPS
             or self._new_steps >= (GROWTH - 1) * self._steps
             or LEAST_CHANGE < self._new_change > RELATIVE_CHANGE * self._change
         ):
+            self.update()
+
+    def update(self) -> None:
+        """Bring the estimate up to the last step, unless its nodes are gone."""
+        if self._last is not None:
             with np.errstate(all="ignore"):
-                self._update(t, dt, curves, step, np.array([change, lag]))
+                self._update(*self._last)
             self._steps += self._new_steps
             self._change += self._new_change
             self._new_steps = self._new_time = self._new_change = self._new_lag = 0.0
+            self._last = None
 
-    def _update(self, t: float, dt: float, curves: Curves, step: Step, signs: Array) -> None:
+    def forget_nodes(self) -> None:
+        """Say that the nodes have changed. The error so far can then no longer cancel."""
+        self._settled, self._unsettled = self._settled + self._unsettled, 0.0
+        self._delay, self._rest, self._last = 0.0, np.zeros(1), None
+
+    def _update(self, t: float, dt: float, curves: Curves, step: Step, *signs: float) -> None:
         problem, middle = self._problem, curves.moved(-step.u / 2)
         widths, turns, topology = middle.widths, middle.turns, middle.topology
         velocity = middle.normal_parts(step.u) / dt
@@ -79,7 +91,9 @@ class GlobalError:
         # This step stands for the others, but may be shorter than they were, or more eventful.
         usual_dt = min(self._new_time / self._new_steps, 1e3 * dt)
         usual = np.array([self._new_change, self._new_lag]) / self._new_steps
-        typical, typical_delay = np.minimum(usual / (signs * (usual_dt / dt) ** 2 + 1e-300), 2)
+        typical, typical_delay = np.minimum(
+            usual / (np.array(signs) * (usual_dt / dt) ** 2 + 1e-300), 2
+        )
         # The velocity's errors, from the steps and from the nodes: where the polygon turns by θ,
         # its node moves too slowly by the fraction θ²/6.
         rates = np.array([own_error * usual_dt / dt**2, velocity * turns**2 / 6])
@@ -95,14 +109,17 @@ class GlobalError:
 
         # Even through exact nodes, a polygon cuts a sliver off the curve at each edge.
         slivers = middle.lengths**2 / 12
+        self._unsettled = float(np.abs(self._rest + self._delay * velocity) @ widths)
         estimates = (
-            np.abs(self._rest + self._delay * velocity) @ widths / self._largest_area,
+            (self._settled + self._unsettled) / self._largest_area,
             slivers @ np.minimum(turns[topology.heads], turns[topology.tails]) / self._largest_area,
             # The midpoint does not show that a long step has overshot.
             (np.abs(velocity) @ widths * dt / (2 * self._largest_area)) ** 2,
             self._quadrature_error(curves) if problem.energy.varies else 0.0,
         )
-        self.estimate = float(min(max(self.estimate, *estimates), 1))  # then nothing is right
+        self.estimate = min(
+            max(self.estimate, *map(float, estimates)), 1.0
+        )  # then nothing is right
 
     def _quadrature_error(self, curves: Curves) -> float:
         """The fraction of the energy that the nodes misjudge, by Simpson's rule on each edge."""

@@ -32,7 +32,13 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     lasting = np.abs(np.add.reduceat(across, groups, axis=1)).sum(axis=1).tolist()
     # A step moves the tip of a hair by about √dt at most, however fast it should go. That
     # hardly shows in the mean, but holds back the area that the tip should have consumed.
-    tips = (dot(errors, errors) @ curves.turns / (curves.turns @ norms(u) + 1e-300)).tolist()
+    starts, turns = curves.topology.tails[curves.topology.first_edges], curves.turns
+    at_tips = np.add.reduceat(dot(errors, errors) * turns, starts, axis=1)
+    tip_motion, lengths = (
+        np.add.reduceat(norms(u) * turns, starts),
+        curves.topology.sums(curves.lengths),
+    )
+    tips = (at_tips @ (lengths / (tip_motion + 1e-300)) / lengths.sum()).tolist()
 
     scale = scales.tolerance * scales.thickness
     # A long arm retracts in many steps that each move little. What extrapolation leaves of

@@ -6,7 +6,7 @@ from dolfincsf.geometry import remesh
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array, left_normals
 from dolfincsf.model.problem import Problem
-from dolfincsf.scheme.euler import StepError
+from dolfincsf.scheme.euler import BackwardEuler, Start, StepError
 from dolfincsf.stepping.scales import Scales
 
 #: An edge's distance from the smooth curve, as a fraction of the tolerance.
@@ -16,36 +16,45 @@ PIXELS_PER_EDGE = 4
 MOST_NODES = 1_000_000
 
 
-def better_nodes(
-    problem: Problem, t: float, curves: Curves, carried: Array, rho: Array | None, scales: Scales
-) -> tuple[Curves, Array, Array] | None:
-    """The curves on better nodes, the ``carried`` vector fields on them, and their ρ.
+def remeshed(
+    euler: BackwardEuler, start: Start, carried: Array, scales: Scales, is_first: bool
+) -> tuple[Start, Array]:
+    """The start on better nodes, with the ``carried`` vector fields; or both as they are."""
+    problem, curves = euler.problem, start.curves
+    if is_first and problem.has_inside:
+        curves = remesh.without_whiskers(curves, _sagitta(problem, scales) / 100)
+        carried = np.empty((0, *curves.points.shape))
+    wanted = wanted_lengths(problem, start.t, curves, scales)
+    if not is_first and not remesh.is_unfit(curves, wanted):
+        return start, carried
+    if curves.topology.sums(curves.lengths / wanted).max() > MOST_NODES:
+        raise StepError(f"the tolerance needs more than {MOST_NODES:,} nodes on a curve")
+    # At first, cells in proportion to the edges' energies: they make Φ least, and let graded
+    # nodes stay put. After that ρ is kept, as it gathers in tips and eases their motion.
+    cells = problem.edge_energies(curves) if is_first else curves.topology.cells(euler.rho)
+    nodes = remesh.Nodes(np.hstack([curves.points, *carried]), curves.topology, cells)
+    nodes = remesh.remesh(nodes, wanted, _sagitta(problem, scales))
+    fields, curves = nodes.values.reshape(len(nodes.values), -1, 2).transpose(1, 0, 2), nodes.curves
+    euler.use_mesh(curves.topology, curves.topology.parameter(nodes.cells))
+    return start._replace(curves=curves, measures=euler.measure(curves.points)), fields[1:].copy()
 
-    None means that the present nodes will do. ``rho`` is None before the first step.
-    """
+
+def _sagitta(problem: Problem, scales: Scales) -> float:
     # A slender Wulff shape squeezes the curve, and with it what was a small error across it.
     least, greatest = problem.gamma_range
     sagitta = SPACE_ERROR * scales.tolerance * scales.thickness * min(1.5 * least / greatest, 1)
-    if scales.forcing:
+    if scales.forcing and not problem.is_region:
         # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
         sagitta = min(sagitta, 0.1 / scales.forcing)
-    if rho is None and problem.has_inside:
-        curves = remesh.without_whiskers(curves, sagitta / 100)
-        carried = np.empty((0, *curves.points.shape))
-    longest = min(scales.length / 16, PIXELS_PER_EDGE * problem.pixel)
+    return sagitta
+
+
+def wanted_lengths(problem: Problem, t: float, curves: Curves, scales: Scales) -> Array:
+    """The length that each edge should have."""
+    own_length = curves.topology.sums(curves.lengths)[curves.topology.curve_of_edge]
+    longest = np.minimum(own_length / 16, PIXELS_PER_EDGE * problem.pixel)
     steepness = _steepness(problem, t, curves, scales.thickness)
-    wanted = remesh.wanted_lengths(curves, sagitta, longest, steepness)
-    if rho is not None and not remesh.is_unfit(curves, wanted):
-        return None
-    if (curves.lengths / wanted).sum() > MOST_NODES:
-        raise StepError(f"the tolerance needs more than {MOST_NODES:,} nodes")
-    # At first, cells in proportion to the edges' energies: they make Φ least, and let graded
-    # nodes stay put. After that ρ is kept, as it gathers in tips and eases their motion.
-    cells = problem.edge_energies(curves) if rho is None else curves.topology.cells(rho)
-    nodes = remesh.Nodes(np.hstack([curves.points, *carried]), curves.topology, cells)
-    nodes = remesh.remesh(nodes, wanted, sagitta)
-    fields = nodes.values.reshape(len(nodes.values), -1, 2).transpose(1, 0, 2)
-    return nodes.curves, fields[1:].copy(), nodes.topology.parameter(nodes.cells)
+    return remesh.wanted_lengths(curves, _sagitta(problem, scales), longest, steepness)
 
 
 def _steepness(problem: Problem, t: float, curves: Curves, thickness: float) -> Array | float:

@@ -1,12 +1,16 @@
 """What a controlled step's errors are measured against."""
 
+import math
 from typing import NamedTuple
 
 from dolfincsf.model.measures import Measures
 from dolfincsf.model.problem import Problem
+from dolfincsf.scheme.euler import Start
 
 #: The least area of a closed curve, over its squared length. The cost grows as it falls.
 THINNEST = 1e-5
+#: A shrinking curve's tolerance grows up to this, so that it vanishes in few steps.
+LOOSEST_TOLERANCE = 0.05
 
 
 class Scales(NamedTuple):
@@ -14,11 +18,22 @@ class Scales(NamedTuple):
 
     tolerance: float  # the user's, loosened as the curve shrinks
     thickness: float  # 2A/L: a circle's radius, a strip's width
-    length: float
+    length: float  # of a curve, on average
+    largest_area: float  # so far
     forcing: float  # the curvature that would balance the largest |f|
 
 
 def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200) -> float:
     """The enclosed area; where that means nothing, at least ``no_inside`` × the squared length."""
     least = THINNEST if problem.has_inside else no_inside
+    least *= THINNEST if problem.is_region else 1  # its length may be that of many curves
     return max(abs(measures.area), least * measures.length**2)
+
+
+def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: float) -> Scales:
+    """The scales for a step from there."""
+    area, length = area_scale(problem, start.measures), start.measures.length
+    largest_area, count = max(largest_area, area), len(start.curves.topology.edge_counts)
+    loosened = min(tolerance * math.sqrt(largest_area / area), max(tolerance, LOOSEST_TOLERANCE))
+    forcing = problem.strongest_forcing(start.curves, start.t)
+    return Scales(loosened, 2 * area / length, length / count, largest_area, forcing)

@@ -28,7 +28,7 @@ def limit_ratio(
 ) -> float:
     """How much of its tightest limit the step by ``u`` uses. That grows about like dt²."""
     curves, tolerance, ratios = start.curves, scales.tolerance, [0.0]
-    if problem.varies or problem.forced:
+    if problem.varies or problem.varying_forcing or (problem.forced and not problem.is_region):
         # Uniform motion has no error of its own, and could jump over a ridge or the centre.
         longest = math.sqrt(tolerance) * scales.length / (2 * math.pi)
         longest = min(longest, PIXELS_PER_STEP * problem.pixel)
@@ -48,8 +48,9 @@ def limit_ratio(
         if problem.forcing is not None:
             allowed = DOUBLING_ERROR * tolerance * scales.thickness
             ratios.append(_missed_forcing(problem, z, tangents, start.t, dt) / allowed)
-    if scales.forcing * scales.thickness > STRONG_FORCING:
+    if scales.forcing * scales.thickness > STRONG_FORCING and not problem.is_region:
         # The forcing is explicit, so long steps grow zigzags that are too fine for the mean.
+        # In a region they are cut off before they fold the curve.
         ratios.append((norms(curves.differences(error)) / curves.lengths).max() / ZIGZAG)
     return float(max(ratios))
 

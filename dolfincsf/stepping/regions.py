@@ -1,0 +1,105 @@
+"""Keep a region's boundary valid from step to step."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from dolfincsf.geometry import events, rings, winding
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.vectors import Array, dot, left_normals
+from dolfincsf.geometry.winding import Cut
+from dolfincsf.model.measures import Measures
+from dolfincsf.scheme.euler import AREA_TOLERANCE, BackwardEuler, Start, StepError
+from dolfincsf.stepping.scales import Scales
+
+#: In tolerances of the area: what a step's contacts may cost by being found late, what one corner
+#: may lose by being cut, and what the curves that vanish in it may still enclose.
+CONTACT_ERROR, CORNER_ERROR, VANISHING_ERROR = 0.5, 0.1, 0.2
+#: The error of a curve that loses this fraction of its area in a step goes with it, soon after.
+DYING, DYING_WEIGHT = 0.2, 0.2
+
+
+class Reshaper:
+    """Cuts a region's curves after each step, and says what that means for the step's size."""
+
+    def __init__(self, euler: BackwardEuler, curves: Curves, tolerance: float) -> None:
+        self._euler, self._problem, self.tolerance = euler, euler.problem, tolerance
+        # A shrinking curve counts as a point from here on.
+        self._least_radius = tolerance * math.sqrt(curves.areas.sum() / len(curves.areas) / math.pi)
+
+    def cut(self, old: Curves, u: Array) -> Cut | None:
+        """What is left of the curves after a step by u, unless that is all of them."""
+        cut = winding.cut(old, u, self._least_radius)
+        if cut is not None and abs(cut.overlap) > 4 * np.abs(u).max() * old.lengths.sum():
+            raise StepError("its curves cannot be cut where they cross")
+        return cut
+
+    def error_weights(self, old: Curves, u: Array, cut: Cut | None) -> Array:
+        """How much each node's error matters to what follows."""
+        sums, lengths = old.topology.sums, old.topology.sums(old.lengths)
+        growth = sums(dot(u, old.area_gradient)) / old.areas
+        # A seed's error spreads over all the length that it gains.
+        weights = np.where(growth > 0, np.maximum(lengths.mean() / lengths, 1), 1)
+        weights = np.where(growth < -DYING, DYING_WEIGHT, weights)[old.topology.curve_of_edge]
+        if cut is not None:
+            weights *= np.bincount(cut.source, minlength=len(u)) > 0
+        return weights
+
+    def limit_ratio(self, start: Start, dt: float, cut: Cut | None, scales: Scales) -> float:
+        """How much of what it is allowed the step's events cost, squared as in ``step_limits``."""
+        if cut is None:
+            return 0.0
+        old, allowed = start.curves, scales.tolerance * start.measures.area
+        ratios = [cut.removed / (VANISHING_ERROR * self.tolerance * scales.largest_area)]
+        if crossings := np.count_nonzero(~cut.is_old):
+            # From its contact on, a neck gains or loses area as fast as a circle does.
+            late = math.pi * dt / self._problem.time_scale(old, 1.0)
+            ratios.append(late * len(events.contacts(old, cut)) / (CONTACT_ERROR * allowed))
+            ratios.append((late / 2 + abs(cut.overlap) / crossings) / (CORNER_ERROR * allowed))
+        return max(ratios) ** 2
+
+    def lifetime(self, start: Start, curve: int) -> float:
+        """A small curve's time left, if it keeps its shape and the law is as at its centre."""
+        problem, chosen = self._problem, np.arange(len(start.curves.areas)) == curve
+        ring, _ = rings.select(start.curves, chosen)
+        center, normals = ring.points.mean(axis=0), left_normals(-ring.edges)
+        f: Array | float = problem.constant_forcing + start.multiplier
+        if problem.forcing is not None:
+            f += problem.forcing_at(ring.points, normals, start.t)
+        speeds = f * problem.sampler(problem.energy.mobility, center, normals)
+        sizes = (np.arange(16) + 0.5) / 16  # as fractions of the present one
+        losses = problem.area_loss(center) - sizes * np.sign(ring.areas[0]) * (
+            speeds @ ring.lengths
+        )
+        return 2 * abs(ring.areas[0]) * np.mean(sizes / losses) if losses.min() > 0 else math.inf
+
+    def apply(self, end: Start, cut: Cut) -> tuple[Start, Cut]:
+        """Put the solver on the cut curves. Return the next start, and the whole cut."""
+        old, measures = end.curves, Measures(*[0.0] * len(dataclasses.fields(Measures)))
+        if len(cut.source):
+            if self._problem.area is not None:
+                cut = self._with_area(cut, self._problem.area)
+            # Each stretch keeps how densely it is parametrised, next to the rest of its old curve.
+            density = old.topology.cells(self._euler.rho) / old.lengths
+            density *= old.topology.sums(old.lengths)[old.topology.curve_of_edge]
+            topology, lengths = cut.curves.topology, cut.curves.lengths
+            cells = density[cut.source] * lengths / topology.sums(lengths)[topology.curve_of_edge]
+            self._euler.use_mesh(topology, topology.parameter(cells + 1e-10))  # none may round to 0
+            measures = self._euler.measure(cut.curves.points)
+        measures.dissipation = end.measures.dissipation
+        return end._replace(curves=cut.curves, measures=measures), cut
+
+    def _with_area(self, cut: Cut, area: float) -> Cut:
+        """Give the area that the cut has taken to the rest. That may need cutting in its turn."""
+        for _ in range(20):
+            curves = cut.curves
+            if abs(curves.areas.sum() / area - 1) <= 100 * AREA_TOLERANCE:
+                return cut
+            shift = curves.shift_to_area(area)
+            if (again := self.cut(curves, shift)) is None:
+                cut = cut._replace(curves=curves.moved(shift))
+            else:
+                source, is_old = cut.source[again.source], cut.is_old[again.source] & again.is_old
+                cut = cut._replace(curves=again.curves, source=source, is_old=is_old)
+        raise StepError("the area cannot be preserved through a change of topology")
