@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.readers.read import read_curve
     from dolfincsf.readers.region import read_region
+    from dolfincsf.results.export import write_region
     from dolfincsf.terminal import progress
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "solve",
     "step",
     "surfaces",
+    "write_region",
 ]
 
 #: The module that holds each name. The other names in __all__ are modules themselves.
@@ -56,6 +58,7 @@ _HOMES = {
     "scan": "cases.scans",
     "solve": "api.solve",
     "step": "api.solve",
+    "write_region": "results.export",
 }
 
 

@@ -8,7 +8,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/anisotropies.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/solving.md", "docs/anisotropies.md", "docs/regions.md"]
+)
 def test_the_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     monkeypatch.chdir(tmp_path)

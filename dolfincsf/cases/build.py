@@ -18,6 +18,7 @@ from dolfincsf.cases.case import CURVES, FUNCTIONS, KEYS, Case, is_table_file, s
 from dolfincsf.cases.inputs import Inputs
 from dolfincsf.cases.readings import Digest, Reading, digest
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, MOST_NODES
+from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.given import Given, from_rows
@@ -25,6 +26,7 @@ from dolfincsf.model.parameters import Preset
 from dolfincsf.model.rows import checked_rows
 from dolfincsf.readers.energies import RADIANS_IN, Energies, read_energies
 from dolfincsf.readers.read import read_curve
+from dolfincsf.readers.region import read_region
 from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
 
 ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
@@ -48,6 +50,7 @@ class Builder:
     def __init__(self) -> None:
         self.inputs = Inputs()
         self._curve_file = functools.lru_cache(maxsize=8)(self._read_curve)
+        self._region_file = functools.lru_cache(maxsize=4)(self._read_region)
         self._weight_file = functools.lru_cache(maxsize=2)(self._read_weight)
         self._table_file = functools.lru_cache(maxsize=8)(self._read_table)
         self._fitted = functools.lru_cache(maxsize=8)(_fit_table)
@@ -57,14 +60,18 @@ class Builder:
         """The arguments of ``solve``."""
         settings = case.settings()
         anisotropy = self.anisotropy(case, settings["anisotropy"])
-        curve = self._curve(case, settings, anisotropy)
-        built: dict[str, Any] = {"anisotropy": anisotropy, "curve": curve}
+        make = self._region if "region" in settings else self._curve
+        built: dict[str, Any] = {
+            "anisotropy": anisotropy,
+            "curve": make(case, settings, anisotropy),
+        }
         for key in FUNCTIONS:
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])
         if "stop" in built:
             _require_one_argument(settings["stop"]["name"], built["stop"])
-        settings.pop("curve_index", None)
+        for key in ("curve_index", "region"):
+            settings.pop(key, None)
         return settings | built
 
     def anisotropy(self, case: Case, table: Mapping[str, Any]) -> Anisotropy:
@@ -150,7 +157,12 @@ class Builder:
         """How the case's curve, table and weight files are read, by keys without their names."""
         settings, content = case.settings(), self.inputs.hash_names(case)
         found = {}
-        if (name := settings["curve"]["name"]) not in CURVES:
+        if "region" in settings:
+            if (name := settings["region"]["name"]) not in CURVES and not _is_python(name):
+                source, key = case.path(name), f"region {content('region', name)}"
+                numbers = self._digest(key, lambda: self._region_file(source)[0]._boundary.points)
+                found[key] = Reading(source, numbers, lambda: True)  # 0.2.0 read no regions
+        elif (name := settings["curve"]["name"]) not in CURVES:
             file = (case.path(name), settings.get("curve_index"), settings["closed"])
             key = f"curve {content('curve', name)} index={file[1]} closed={file[2]}"
             numbers = self._digest(key, lambda: self._curve_file(*file)[0])
@@ -183,13 +195,30 @@ class Builder:
             return _with_warnings(*self._curve_file(*file))
         if "curve_index" in settings:
             raise ValueError(f"curve_index picks from a file, but {name} is a built-in curve.")
-        if name == "segment" and settings["closed"]:
-            raise ValueError("A segment is an open curve, so it needs closed = false.")
-        default = settings.get("nodes", _points_for(settings.get("tolerance")))
-        if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_NODES:
-            raise ValueError(f"nodes must be at most {MOST_NODES:,}, not {parameters['nodes']:,}.")
-        make = functools.partial(_wulff, anisotropy) if name == "wulff" else getattr(curves, name)
-        return np.asarray(_call(name, make, parameters))
+        return _built_in(name, parameters, settings, anisotropy)
+
+    def _region(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Region:
+        name, parameters = _parts(settings["region"])
+        if "curve_index" in settings:
+            raise ValueError("curve_index picks one curve, but a region has all of a file's.")
+        if name == "segment":
+            raise ValueError("A segment is an open curve, so it bounds no region.")
+        if name in CURVES:
+            return Region(_built_in(name, parameters, settings, anisotropy))
+        if not _is_python(name):
+            region = _with_warnings(*self._region_file(case.path(name)))
+            return _call(f"The region file {name}", functools.partial(_scaled, region), parameters)
+        if not split(name)[1]:
+            raise ValueError(f'Name the function too, as in "{name}:shape".')
+        found = self._find(case, name)
+        shape = _call(name, found if callable(found) else lambda: found, parameters)
+        try:
+            return Region(shape)
+        except ValueError as error:
+            raise ValueError(f"{name} gives no region: {error}") from None
+
+    def _read_region(self, path: Path) -> tuple[Region, list[str]]:
+        return self._read(path, lambda: read_region(path))
 
     def _read_curve(self, path: Path, index: int | None, closed: bool) -> tuple[Array, list[str]]:
         return self._read(path, lambda: read_curve(path, index=index, closed=closed))
@@ -253,6 +282,24 @@ def _with_warnings[T](content: T, remarks: list[str]) -> T:
     for remark in remarks:
         warnings.warn(remark, stacklevel=1)
     return content
+
+
+def _built_in(
+    name: str, parameters: dict[str, Any], settings: Mapping[str, Any], anisotropy: Anisotropy
+) -> Array:
+    if name == "segment" and settings["closed"]:
+        raise ValueError("A segment is an open curve, so it needs closed = false.")
+    default = settings.get("nodes", _points_for(settings.get("tolerance")))
+    if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_NODES:
+        raise ValueError(f"nodes must be at most {MOST_NODES:,}, not {parameters['nodes']:,}.")
+    make = functools.partial(_wulff, anisotropy) if name == "wulff" else getattr(curves, name)
+    return np.asarray(_call(name, make, parameters))
+
+
+def _scaled(region: Region, spacing: float = 1.0) -> Region:
+    """What ``read_region`` gives with this spacing. A scan of it then reads the file once."""
+    points, edge_counts = region._arrays()
+    return Region._from_arrays(positive("spacing", spacing) * points, edge_counts)
 
 
 def _points_for(tolerance: float | None) -> int:

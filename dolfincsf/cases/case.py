@@ -5,6 +5,7 @@ Whether a value makes sense is left to the library, so that both give the same v
 
 import copy
 import functools
+import itertools
 import operator
 import os
 import re
@@ -23,7 +24,7 @@ from dolfincsf.driver.settings import FIELDS, kinds
 CURVES = (*curves.__all__, "wulff")
 FUNCTIONS = tuple(setting.name for setting in FIELDS if Callable in kinds(setting))
 #: The keys that take a name, alone or in a table with its parameters.
-NAMED = ("curve", "anisotropy", "anisotropy.weight", *FUNCTIONS)
+NAMED = ("curve", "region", "anisotropy", "anisotropy.weight", *FUNCTIONS)
 #: Gives a file another name, from the key that names it and its present one.
 type Rename = Callable[[str, str], str]
 
@@ -71,7 +72,8 @@ def _key_of_setting(setting: Field[Any]) -> Any:
 _Keys = pydantic.create_model(
     "_Keys",
     __config__=pydantic.ConfigDict(extra="forbid", strict=True, allow_inf_nan=False),
-    curve=_key(_Named, "a built-in curve's name, a file, or a table with a name", MISSING),
+    curve=_key(_Named, "a built-in curve's name, a file, or a table with a name", None),
+    region=_key(_Named, f"a file, a built-in curve or {_FUNCTION}, or a table with a name", None),
     curve_index=_key(*_IN_TOML[int], None),
     **{setting.name: _key_of_setting(setting) for setting in FIELDS},
     anisotropy=_key(
@@ -114,12 +116,16 @@ class Case:
     def settings(self) -> dict[str, Any]:
         """The checked values, with the defaults, and each name in a table."""
         given = _with_tables(self.given)
+        if "curve" in given and "region" in given:
+            raise ValueError(f"{self.places.get('region', '')}Give curve or region, not both.")
         try:
             settings = _Keys.model_validate(given).model_dump(exclude_none=True)
         except pydantic.ValidationError as error:
             # A misspelt key is the cause of a missing one, so it comes first.
             first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
             raise self._mistake(first["type"], first["loc"]) from None
+        if "curve" not in settings and "region" not in settings:
+            raise self._mistake("missing", ("curve",))
         for key in FUNCTIONS:
             if isinstance(named := settings.get(key), dict) and not split(named["name"])[1]:
                 raise self._mistake("", (key,))
@@ -157,7 +163,8 @@ def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
         if not isinstance(named, dict) or not isinstance(named.get("name"), str):
             continue
         file, function = split(named["name"])
-        is_file = {"curve": file not in CURVES, "anisotropy": is_table_file(file)}
+        is_file = dict.fromkeys(("curve", "region"), file not in CURVES)
+        is_file["anisotropy"] = is_table_file(file)
         if function or is_file.get(key, key == "anisotropy.weight"):
             named["name"] = rename(key, file) + (f":{function}" if function else "")
     return renamed
@@ -199,6 +206,10 @@ def unknown_key(key: str) -> str:
     spelt = key.strip().replace("-", "_").replace(" ", "_")
     if key == "weight":
         return "The key 'weight' belongs in the table [anisotropy]."
+    if key == "spacing":
+        return (
+            "The key 'spacing' belongs to a file, as in region = {name = \"a.png\", spacing = 2}."
+        )
     return f"The key {key!r} is unknown. {suggestion(spelt, (*KEYS, 'scan'))}"
 
 
@@ -223,10 +234,11 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
     if kind == "extra_forbidden":
         return unknown_key(key)
     if key not in given:
-        for name, table in given.items():
-            if isinstance(table, dict) and key in table:
-                return f"{key} stands in the table [{name}]. Move it above the first table."
-        flag = " (--t-end on the command line)" if key == "t_end" else ""
+        wanted = ("curve", "region") if key == "curve" else (key,)
+        for (name, table), each in itertools.product(given.items(), wanted):
+            if isinstance(table, dict) and each in table:
+                return f"{each} stands in the table [{name}]. Move it above the first table."
+        flag = " (--t-end on the command line)" if key == "t_end" else " or region"
         return f"The case needs a value for {key}{flag}."
     if place[1:2] == ("weight",) and key == "anisotropy":
         weight = given[key]["weight"]

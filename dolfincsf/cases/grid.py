@@ -13,7 +13,8 @@ from dolfincsf.results.scan_table import Label
 
 MOST_CASES = 1_000_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "log")
-_CURVE_FILE_KEYS = ("curve", "curve.name", "curve_index", "closed")
+_TABLES = ("anisotropy", "curve", "region")
+_CURVE_FILE_KEYS = ("curve", "curve.name", "curve_index", "closed", "region", "region.name")
 _TABLE_FILE_KEYS = ("anisotropy", "anisotropy.name")
 _WEIGHT_FILE_KEYS = ("anisotropy", "anisotropy.weight", "anisotropy.weight.name")
 _EXAMPLE = "a list such as [0.0, 0.5], or a range such as {start = 0, stop = 1, count = 11}"
@@ -80,7 +81,7 @@ def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
     for key, value in table.items():
         is_nested = isinstance(value, dict) and (
             any(isinstance(each, list | dict) for each in value.values())
-            or (value and value.keys().isdisjoint(_RANGE_KEYS) and key in ("anisotropy", "curve"))
+            or (value and value.keys().isdisjoint(_RANGE_KEYS) and key in _TABLES)
         )
         if is_nested:
             yield from _entries(value, f"{prefix}{key}.")

@@ -51,9 +51,9 @@ class Inputs:
     def _digest(self, case: Case, key: str, file: str) -> str:
         path = case.path(file)
         if path not in self._data:
-            if key == "curve" and not path.suffix and not os.path.lexists(path):
+            if key in ("curve", "region") and not path.suffix and not os.path.lexists(path):
                 raise ValueError(
-                    f"The curve {file!r} is neither built in nor a file. {suggestion(file, CURVES)}"
+                    f"The {key} {file!r} is neither built in nor a file. {suggestion(file, CURVES)}"
                 )
             self.read(path)
         return self._digests[path]

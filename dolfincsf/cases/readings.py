@@ -54,7 +54,7 @@ def require_read_as_before(
         if stored is None:
             is_same = now.is_as_in_0_2()
         else:
-            is_same = key not in stored or _agree(stored[key], now.digest)
+            is_same = key not in stored or agree(stored[key], now.digest)
         if not is_same:
             raise ValueError(
                 f"{folder} cannot be resumed, because {now.path} is now read differently than by "
@@ -65,7 +65,8 @@ def require_read_as_before(
             )
 
 
-def _agree(old: Digest | None, new: Digest | None) -> bool:
+def agree(old: Digest | None, new: Digest | None) -> bool:
+    """Whether two digests differ only by rounding."""
     if old is None or new is None:
         return old is new
     return old[1:-3] == new[1:-3] and np.allclose(old, new, rtol=0, atol=_ROUNDING * old[0])

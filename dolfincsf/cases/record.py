@@ -13,17 +13,17 @@ import numpy as np
 
 from dolfincsf.api.solution import summary_picture
 from dolfincsf.cases.build import Builder
-from dolfincsf.cases.case import Case, with_files
+from dolfincsf.cases.case import Case, split, with_files
 from dolfincsf.cases.code import blaming_user_code
 from dolfincsf.cases.inputs import as_toml, require_same
-from dolfincsf.cases.readings import digests, require_read_as_before
-from dolfincsf.driver.result import COLUMNS, INTEGER_COLUMNS, Result, State, Status
+from dolfincsf.cases.readings import agree, digest, digests, require_read_as_before
+from dolfincsf.driver.result import INTEGER_COLUMNS, Result, Shape, State, Status, boundary
 from dolfincsf.driver.run import Run
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.results import atomic, store
 from dolfincsf.results.backdrop import backdrop
 from dolfincsf.results.folder import Folder
-from dolfincsf.results.writer import Writer, read_saved
+from dolfincsf.results.writer import Writer, further_files, read_saved
 from dolfincsf.stack import release
 from dolfincsf.version import __version__
 
@@ -45,6 +45,7 @@ class Outcome:
     remarks: list[str]
     steps: int
     diagnostics: dict[str, float]  # the last row
+    events: int | None = None  # how many, if the shape is a region
 
 
 class Recording:
@@ -72,7 +73,8 @@ class Recording:
         self._settings = case.settings()
         self._writer: Writer | None = None
         self._rows: list[tuple[float, ...]] = []
-        self._curves: list[tuple[float, Array]] = []
+        self._shapes: list[tuple[float, Shape]] = []
+        self._is_region, self._events_written = "region" in self._settings, 0
         self._steps_done, self._last_saved, self._has_backdrop = 0, 0.0, False
         self._ended: Outcome | None = None
         self._old_manifest: dict[str, Any] | None = None
@@ -88,7 +90,7 @@ class Recording:
                     self._folder.require_free(self._files(), self._overwrite)
                 self._build()
                 self._rows.append(self._run.state.row)
-                self._curves.append((0.0, self._run.state.curve))
+                self._shapes.append((0.0, self._run.state.shape))
             if self._ended is None:
                 # Some input, such as petsc_options or a stopping condition, fails only in a step.
                 # A resumed run is past that: what fails now would have failed an unbroken one.
@@ -108,14 +110,14 @@ class Recording:
             return self._ended
         # A short case of a scan is written once; a run shows at once that it has begun.
         due = time.monotonic() + (INTERVAL if self._in_scan else 0)
-        waiting = 0
+        waiting = 0.0
         with blaming_user_code():
             for state, is_save_time in self._steps:
                 self._rows.append(state.row)
                 self._steps_done += 1
                 if is_save_time:
-                    self._curves.append((state.t, state.curve))
-                    self._last_saved, waiting = state.t, waiting + len(state.curve)
+                    self._shapes.append((state.t, state.shape))
+                    self._last_saved, waiting = state.t, waiting + state.diagnostics["nodes"]
                 if watch(state) or self._run.status is not None:
                     break
                 if time.monotonic() >= due or waiting > WAITING_NODES:
@@ -123,13 +125,14 @@ class Recording:
                     due, waiting = time.monotonic() + INTERVAL, 0
         state = self._run.state
         if self._run.status is not None and state.t > self._last_saved:
-            self._curves.append((state.t, state.curve))
+            self._shapes.append((state.t, state.shape))
         self._commit()
         last = {
             name: int(value) if name in INTEGER_COLUMNS else float(value)
             for name, value in state.diagnostics.items()
         }
-        return Outcome(**self._standing(), steps=self._steps_done, diagnostics=last)
+        events = len(self._run.events) if self._is_region else None
+        return Outcome(**self._standing(), steps=self._steps_done, diagnostics=last, events=events)
 
     def draw(self) -> None:
         """Add the summary picture."""
@@ -160,17 +163,23 @@ class Recording:
             if not goes_on:
                 stored: dict[str, Any] = {"error_estimate": None} | manifest  # 0.2.0 had none
                 standing = {key: stored[key] for key in self._standing()}
+                standing["events"] = manifest["events"]["rows"] if self._is_region else None
                 self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
                 return
         _require_known_checkpoint(manifest["packages"]["dolfincsf"], folder.path)
         readings = self._builder.readings(self._case)
         with store.reading(folder.path):
-            ((_, start),) = read_saved(folder.path, manifest["times"], most=1)
-        if np.array_equal(start, self._run.state.curve):  # then the file's reading cannot matter
-            readings = {key: each for key, each in readings.items() if not key.startswith("curve")}
+            ((_, start),) = read_saved(folder.path, manifest, most=1)
+        was, now = (boundary(each, closed=True).points for each in (start, self._run.state.shape))
+        if np.array_equal(was, now):  # then the file's reading cannot matter
+            readings = {k: v for k, v in readings.items() if not k.startswith(("curve", "region"))}
+        elif self._is_region:
+            _require_same_start(self._settings["region"]["name"], was, now, folder.path)
         require_read_as_before(readings, manifest, folder.path)
         with store.reading(folder.path):
             self._run.resume(store.read_checkpoint(folder.path, manifest))
+            self._run.events = store.read_events(folder.path, manifest)
+        self._events_written = len(self._run.events)
         self._last_saved, self._old_manifest = manifest["times"][-1], manifest
 
     def _identity(self) -> dict[str, Any]:
@@ -179,11 +188,12 @@ class Recording:
     def _files(self) -> dict[str, bytes]:
         names = self._inputs.copy_names(self._case, "../../" if self._in_scan else "")
         stored = with_files(self._settings, names)
-        return {"case.toml": as_toml(stored)} | ({} if self._in_scan else self._inputs.copies())
+        copies = {} if self._in_scan else self._inputs.copies()
+        return {"case.toml": as_toml(stored)} | copies | further_files(self._is_region)
 
     def _open(self, folder: Folder) -> Writer:
         identity = self._identity()
-        about = {"settings": self._run.settings, "case": identity}
+        about: dict[str, Any] = {"settings": self._run.settings, "case": identity}
         about["readings"] = digests(self._builder.readings(self._case))
         # Waiting for the disk would cost a short case of a scan more than running it again.
         sync = not self._in_scan or self._run.status is None
@@ -191,8 +201,9 @@ class Recording:
             files = self._files()
             self._held.enter_context(folder.locked())
             folder.claim(files, self._overwrite)
-            columns = {name: name in INTEGER_COLUMNS for name in COLUMNS}
-            return Writer.start(folder, columns, about | {"files": sorted(files)}, sync)
+            columns = {name: name in INTEGER_COLUMNS for name in self._run.state.diagnostics}
+            about["files"] = sorted(files)
+            return Writer.start(folder, columns, about, sync, self._is_region)
         writer = Writer(folder, self._old_manifest | about, sync)
         writer.discard_uncommitted()
         if identity != self._old_manifest["case"]:
@@ -207,21 +218,23 @@ class Recording:
                 self._writer.set_backdrop(backdrop(self._so_far(self._writer)))
                 self._has_backdrop = True
             self._writer.add_rows(self._rows)
-            self._writer.add_curves(self._curves)
+            self._writer.add_shapes(self._shapes)
+            self._writer.add_events(self._run.events[self._events_written :])
+            self._events_written = len(self._run.events)
             # Any other end is final: an unbroken run with a later t_end would end there too.
             goes_on = self._run.status in (None, Status.finished)
             standing = {**self._standing(), **({"warnings": self._warned} if self._warned else {})}
             self._writer.commit(standing, self._run.checkpoint() if goes_on else None)
         self._rows.clear()
-        self._curves.clear()
+        self._shapes.clear()
 
     def _so_far(self, writer: Writer) -> Result:
         """Enough of the solution to tell which part of the plane its pictures show."""
         state = self._run.state
-        saved = [*writer.some_curves(), *self._curves, (state.t, state.curve)]
+        saved = [*writer.some_shapes(), *self._shapes, (state.t, state.shape)]
         return Result(
             times=np.array([t for t, _ in saved]),
-            curves=[curve for _, curve in saved],
+            curves=[shape for _, shape in saved],
             diagnostics={name: np.array([value]) for name, value in state.diagnostics.items()},
             status=Status.stopped,
             message="",
@@ -251,6 +264,15 @@ def _require_known_checkpoint(version: str, path: Path) -> None:
         raise ValueError(
             f"{path} was written by dolfincsf {version}, and this is {__version__}. "
             "Resume it with that version, or run it again."
+        )
+
+
+def _require_same_start(name: str, was: Array, now: Array, path: Path) -> None:
+    """A run takes its scales from its first shape, and a function may give another each time."""
+    if split(name)[1] and not agree(digest(was), digest(now)):
+        raise ValueError(
+            f"{path} cannot be resumed, because {name} now gives another shape than the run began "
+            "with. If it draws random numbers, give it a fixed seed, and run the case again."
         )
 
 

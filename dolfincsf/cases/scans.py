@@ -129,7 +129,7 @@ class _Job:
         about = {"case": self._identity, "readings": digests(self._readings())}
         self._held.enter_context(self._folder.locked())
         self._folder.claim(self._files, overwrite)
-        self.table = Table(self._folder, self._grid.labels())
+        self.table = Table(self._folder, self._grid.labels(), "region" in self._grid.case(0).given)
         self.table.begin(about | {"files": sorted(self._files)})
         return self.table.missing()
 
@@ -230,6 +230,8 @@ class _Job:
         remarks = dict.fromkeys([*warned, *outcome.remarks])
         numbers = {**outcome.diagnostics, "steps": outcome.steps, "area_drift": outcome.area_drift}
         numbers["error_estimate"] = outcome.error_estimate
+        if outcome.events is not None:
+            numbers["events"] = outcome.events
         return Row(index, str(outcome.status), outcome.message, " ".join(remarks), folder, numbers)
 
 

@@ -92,7 +92,8 @@ def _build(name: str, assignments: tuple[str, ...]) -> "Anisotropy":
         case = Case({"anisotropy": name})
         case = case.changed(options.changes_to(case, {}, assignments))
     # Any curve and time will do: only the anisotropy is built.
-    table = Case({**case.given, "curve": "circle", "t_end": 1}).settings()["anisotropy"]
+    given = {key: value for key, value in case.given.items() if key != "region"}
+    table = Case({**given, "curve": "circle", "t_end": 1}).settings()["anisotropy"]
     with blaming_user_code():
         return Builder().anisotropy(case, table)
 

@@ -23,6 +23,9 @@ _FIRST_KEYS = frozenset({
     "term", "closed", "preserve_area", "splitting", "steady", "stop", "petsc_options", "anisotropy",
 })  # fmt: skip
 
+#: Setting one of a pair drops the case's value of the other.
+_RIVALS = (("dt", "tolerance"), ("curve", "region"))
+
 set_option = click.option(
     "--set",
     "assignments",
@@ -55,6 +58,7 @@ _CASE_OPTIONS = [
     click.option("--overwrite", is_flag=True, help="Replace what dolfincsf wrote to DIR before."),
     click.option("--anisotropy", metavar="NAME", help="A built-in name, or file.py:name."),
     set_option,
+    click.option("--region", is_flag=True, help="Run CASE's file or curve as a region."),
     click.option("--curve-index", type=int, help="Which of a file's curves, from 0."),
     *(_option_of(setting) for setting in FIELDS if declared(setting).option),
     json_option,
@@ -93,8 +97,22 @@ def case_from(
         case, scan = read_case(source)
     else:
         case, scan = Case({"curve": source}), None
-    changes = changes_to(case, flags, assignments)
+    if flags.get("region"):
+        case = _as_region(case)
+    changes = changes_to(case, {**flags, "region": None}, assignments)
     return _changed(case, changes), scan, set(changes)
+
+
+def _as_region(case: "Case") -> "Case":
+    """The case with its curve as its region."""
+    from dolfincsf.cases.case import CURVES
+
+    given = dict(case.changed({}).given)
+    if "region" not in given and isinstance(given.get("curve"), dict):
+        given["region"] = region = given.pop("curve")
+        if "nodes" in given and region.get("name") in CURVES:  # now only the points to start with
+            region.setdefault("nodes", given.pop("nodes"))
+    return dataclasses.replace(case, given=given)
 
 
 def changes_to(
@@ -135,7 +153,7 @@ def _changed(case: "Case", changes: Mapping[str, Any]) -> "Case":
         changes = changed_files(changes, lambda _, file: str(Case({}).path(file).absolute()))
 
     given = dict(case.changed({}).given)
-    for key, rival in (("dt", "tolerance"), ("tolerance", "dt")):
+    for key, rival in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
         if key in changes:
             given.pop(rival, None)
     old = given.get("anisotropy")

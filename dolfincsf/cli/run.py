@@ -35,11 +35,13 @@ def run(
 
     CASE is a .toml case file, a shipped case (mikula, mikula_forced, mountains_steady,
     mountains_extinct), a built-in curve such as circle, or a curve file. Options override the case.
+    With --region, all outlines of the file move together, and may merge and split.
 
     \b
     dolfincsf run case.toml --out DIR
     dolfincsf run outline.csv --t-end 0.1 --out DIR \\
         --anisotropy kfold --set k=6 --set delta=0.028
+    dolfincsf run mask.png --region --set region.spacing=0.1 --t-end 1 --out DIR
     """
     with _on_first_rank() as is_first:
         if not is_first:
@@ -99,21 +101,30 @@ def _record(case: "Case", out: Path, resume: bool, overwrite: bool) -> "tuple[Ou
 
 
 def _report(outcome: "Outcome", out: Path, seconds: float, as_json: bool) -> None:
+    from dolfincsf.geometry.region import describe_counts
+
     for remark in outcome.remarks:
         warnings.warn(remark, stacklevel=1)
     if outcome.status == "failed":
         click.echo(f"Error: {outcome.message}", err=True)
     if as_json:
-        print_json(dataclasses.asdict(outcome) | {"seconds": round(seconds, 3), "out": str(out)})
+        report = dataclasses.asdict(outcome)
+        if outcome.events is None:
+            del report["events"]
+        print_json(report | {"seconds": round(seconds, 3), "out": str(out)})
         return
     last, drift = outcome.diagnostics, outcome.area_drift
     facts = [f"{name} {last[name]:.7g}" for name in ("energy", "length", "area")]
     if drift is not None:
         facts.append(f"drift from the area law {drift:.2g}")
     if outcome.error_estimate is not None:
-        facts.append(f"estimated error {outcome.error_estimate:.2g} of the curve's size")
+        kind = "curve" if outcome.events is None else "region"
+        facts.append(f"estimated error {outcome.error_estimate:.2g} of the {kind}'s size")
     said = f"the last step reached t = {last['t']:.7g}" if outcome.status == "failed" else None
     click.echo(f"{outcome.status}: {said or outcome.message}")
     click.echo(f"  {', '.join(facts)}")
+    if (events := outcome.events) is not None:
+        counts = describe_counts(int(last["parts"]), int(last["holes"]))
+        click.echo(f"  {counts}, {events:,} event{'s' * (events != 1)}")
     click.echo(f"  {outcome.steps:,} steps, {last['nodes']:,} nodes at the end, {seconds:.1f} s")
     click.echo(f"  result in {out}")

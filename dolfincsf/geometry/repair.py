@@ -49,11 +49,11 @@ def valid_boundary(given: Sequence[Ring]) -> Curves:
         raise ValueError(f"{given[0].name} has no area, as its holes cover it.")
     if names := [every[i].name for i in np.flatnonzero(is_repaired)]:
         count = "1 ring is" if len(names) == 1 else f"{len(names)} rings are"
+        listed = "; ".join(names[:3]) + " and others" * (len(names) > 3)
         remark(
-            f"{count} not valid and had to be repaired: {'; '.join(names[:3])}"
-            f"{' and others' * (len(names) > 3)}. A valid ring neither crosses nor touches itself, and "
-            "its holes lie apart inside it. Spikes were dropped, and what a ring encloses twice "
-            f"is outside. The region has the area {boundary.areas.sum():.7g}."
+            f"{count} not valid and had to be repaired: {listed}. A valid ring neither crosses nor "
+            "touches itself, and its holes lie apart inside it. Spikes were dropped, and what a "
+            f"ring encloses twice is outside. The region has the area {boundary.areas.sum():.7g}."
         )
     return boundary
 

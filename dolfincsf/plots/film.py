@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.patches import PathPatch
 from PIL import Image
 
 from dolfincsf.driver.result import Result
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.plots import style
+from dolfincsf.plots import fill, style
 from dolfincsf.plots.plane import draw_backdrop
 from dolfincsf.results.backdrop import backdrop
 
@@ -25,8 +26,9 @@ def animation(solution: Result, path: str | os.PathLike[str]) -> None:
     figure.set_dpi(110)
     canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
     draw_backdrop(ax, solution, backdrop(solution))
-    ax.plot(*_as_one_line(solution, 0).T, color="0.75", linewidth=0.8)
-    (line,) = ax.plot([], [], color=style.INK, linewidth=1.8, animated=True)
+    scale = fill.line_scale(solution)
+    ax.plot(*_as_one_line(solution, 0).T, color="0.75", linewidth=0.8 * scale)
+    (line,) = ax.plot([], [], color=style.INK, linewidth=1.8 * scale, animated=True)
     clock = ax.set_title("$t$", loc="left", fontsize="medium")
 
     # The axes take most of the drawing time, so they are drawn once, with room for the clock.
@@ -35,10 +37,14 @@ def animation(solution: Result, path: str | os.PathLike[str]) -> None:
     still = canvas.copy_from_bbox(figure.bbox)
     clock.set_alpha(1)
     frames = []
-    for i in style.spread(len(solution.curves), MOST_FRAMES):
+    for i in style.spread(len(solution.shapes), MOST_FRAMES):
         line.set_data(*_as_one_line(solution, i).T)
         clock.set_text(f"t = {solution.times[i]:.5g}")
         canvas.restore_region(still)
+        if fill.is_region(solution):
+            inside = PathPatch(fill.as_path(solution._saved(i)), fc=(style.INK, 0.3), linewidth=0)
+            ax.draw_artist(ax.add_artist(inside))
+            inside.remove()
         ax.draw_artist(line)
         ax.draw_artist(clock)
         frame = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
@@ -50,5 +56,6 @@ def animation(solution: Result, path: str | os.PathLike[str]) -> None:
 
 def _as_one_line(solution: Result, index: int) -> Array:
     """Matplotlib lifts the pen at a NaN."""
-    gap = np.full((1, 2), np.nan)
-    return np.concatenate([part for path in solution._saved(index).paths() for part in (path, gap)])
+    curves = solution._saved(index)
+    walk, ends = curves.topology.walk()
+    return np.insert(curves.points[walk], ends, np.nan, axis=0)

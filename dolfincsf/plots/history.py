@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dolfincsf.driver.result import INTEGER_COLUMNS, Result
+from dolfincsf.driver.result import INTEGER_COLUMNS, REGION_COLUMNS, Result
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
 
@@ -21,6 +21,8 @@ LABELS = {
     "nodes": "nodes",
     "splitting": "splitting constant $c$",
     "multiplier": r"multiplier $\lambda$",
+    "parts": "parts",
+    "holes": "holes",
 }
 #: Most runs do not use these, which then stay as they start.
 OPTIONAL = ("nodes", "splitting", "multiplier")
@@ -30,7 +32,8 @@ BINS = 2000
 def diagnostics(solution: Result) -> Figure:
     """A panel for each diagnostic; for the nodes, splitting and multiplier only if they change."""
     rows = solution.diagnostics
-    names = [name for name in LABELS if name not in OPTIONAL or np.ptp(rows[name]) > 0]
+    names = [name for name in LABELS if name in rows]
+    names = [name for name in names if name not in OPTIONAL or np.ptp(rows[name]) > 0]
     if not solution._saved(0).topology.has_area:
         names.remove("area")
     columns = 3 if len(names) in (6, 9) else 4
@@ -46,12 +49,19 @@ def draw_history(ax: Axes, solution: Result, name: str) -> None:
     t, values = solution.diagnostics["t"], solution.diagnostics[name]
     if name in ("dissipation", "iterations", "multiplier") and len(t) > 1:
         t, values = t[1:], values[1:]  # these belong to steps, and the start is none
-    ax.plot(*_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1))
+    if name in ("ratio", "dissipation") and len(t) > 1 and not solution.diagnostics["nodes"][-1]:
+        t, values = t[:-1], values[:-1]  # a region that has vanished has no edges
+    ax.plot(
+        *_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1),
+        drawstyle="steps-post" if name in REGION_COLUMNS else "default",
+    )  # fmt: skip
     ax.set(xlabel="$t$", ylabel=LABELS[name])
     style.as_graph(ax)
     ax.locator_params("y", integer=name in INTEGER_COLUMNS)
     if name == "dissipation" and values.min() > 0:
         ax.set_yscale("log")
+    elif name in REGION_COLUMNS:
+        ax.set_ylim(np.array([-0.05, 1.05]) * max(values.max(), 1))
     elif values[0] and np.ptp(values) < 1e-8 * abs(values[0]):
         # Left alone, the axis would blow rounding errors up into a trend.
         ax.set_ylim(*sorted(values[0] * np.array([0.95, 1.05])))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from dolfincsf.driver.result import Result, Status
 from dolfincsf.geometry.polygon import path, signed_area
 from dolfincsf.geometry.vectors import Array, cross, size
-from dolfincsf.plots import style
+from dolfincsf.plots import fill, style
 from dolfincsf.plots.history import draw_history
 from dolfincsf.plots.plane import draw_curves
 from dolfincsf.plots.wulff import draw_given_and_used
@@ -20,6 +20,9 @@ def summary(solution: Result) -> Figure:
     Where the energy is the same everywhere, the last curve (before the end, if it vanished) is
     also set against the Wulff shape. With a mobility of its own, it tends there only at constant
     area. A γ from a table, or a convexified one, is shown as it was given and as it was used.
+
+    A region has its numbers of parts and holes in place of the edge ratio, and is set against the
+    Wulff shape only if it is one part without holes.
     """
     arrays = backdrop(solution)
     rows = 3 if "gamma_used" in arrays else 2
@@ -30,13 +33,17 @@ def summary(solution: Result) -> Figure:
     draw_curves(figure.add_subplot(cells[:, 0]), solution, arrays)
     energy, ratio, area, last = (figure.add_subplot(cells[i, j]) for i in (0, 1) for j in (1, 2))
     draw_history(energy, solution, "energy")
-    draw_history(ratio, solution, "ratio")
+    if fill.is_region(solution):
+        _draw_counts(ratio, solution)
+    else:
+        draw_history(ratio, solution, "ratio")
     has_area = solution._saved(0).topology.has_area
     draw_history(area, solution, "area" if has_area else "phi")
 
-    index = -2 if solution.status is Status.extinct and len(solution.curves) > 2 else -1
-    curve = solution.curves[index]
-    has_inside = has_area and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
+    index = -2 if solution.status is Status.extinct and len(solution.shapes) > 2 else -1
+    curve = solution._saved(index).points
+    is_one_ring = has_area and len(solution._saved(index).areas) == 1
+    has_inside = is_one_ring and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
     settings = solution.settings
     tends_to_wulff = settings.get("mobility") is None or settings.get("preserve_area")
     if has_inside and tends_to_wulff and "wulff" in arrays and "weight" not in arrays:
@@ -48,6 +55,15 @@ def summary(solution: Result) -> Figure:
         figure, ", ".join([str(settings.get("anisotropy", "")), *law]), solution.message
     )
     return figure
+
+
+def _draw_counts(ax: Axes, solution: Result) -> None:
+    draw_history(ax, solution, "parts")
+    t, parts, holes = (solution.diagnostics[name] for name in ("t", "parts", "holes"))
+    if holes.any():
+        ax.plot(t, holes, color=style.ACCENT, linewidth=1.2, drawstyle="steps-post", linestyle="--")
+        ax.set(ylabel="number", ylim=np.array([-0.05, 1.05]) * max(parts.max(), holes.max()))
+        ax.legend(["parts", "holes"], loc="upper right", frameon=False, fontsize="small")
 
 
 def _compare(ax: Axes, curve: Array, t: float, wulff: Array) -> None:

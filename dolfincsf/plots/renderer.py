@@ -34,22 +34,29 @@ def main(folder: Path) -> None:
         for name in ("surface", "points")
     )
     plotter.set_background("white")
-    plotter.add_mesh(
-        _mesh(pv, surface), scalars="height", cmap=GROUND, show_scalar_bar=False,
-        smooth_shading=True, ambient=0.25, diffuse=0.75, specular=0.05,
-    )  # fmt: skip
+    masks, mesh = scene["masks"], _mesh(pv, surface)
+    textures = (_texture(pv, mask, scene["fill_colour"]) for mask in masks)
+    light = {"smooth_shading": True, "ambient": 0.25, "diffuse": 0.75, "specular": 0.05}
+    if len(masks):
+        ground = plotter.add_mesh(mesh, texture=next(textures), color="white", **light)
+    else:
+        mesh = mesh.clean(tolerance=1e-9)  # joins seams; a texture needs them open
+        plotter.add_mesh(mesh, scalars="height", cmap=GROUND, show_scalar_bar=False, **light)
     plotter.camera_position = [2.3 * scene["direction"], (0, 0, 0), (0, 0, 1)]
 
     lines, images = np.split(points, scene["ends"][:-1]), []
     for line, colour in zip(lines, scene["colours"], strict=True):
         # The last is thicker, or those that have nearly settled would hide it.
         radius = 0.004 if scene["separately"] or line is lines[-1] else 0.0026
+        radius *= float(scene["thickness"])
         look = {"color": colour.tolist(), "smooth_shading": True, "ambient": 0.35, "diffuse": 0.7}
         shapes = _tubes(pv, line, radius, bool(scene["pinned"]))
         actors = [plotter.add_mesh(shape, render=False, **look) for shape in shapes]
         if scene["separately"]:
             images.append(_screenshot(plotter))
             plotter.remove_actor(actors, render=False)
+            if (texture := next(textures, None)) is not None:
+                ground.texture = texture
     np.save(folder / "images.npy", _cropped(np.array(images or [_screenshot(plotter)])))
     plotter.close()
 
@@ -62,14 +69,33 @@ def _mesh(pv: Any, surface: np.ndarray) -> Any:
     quads = quads[np.isfinite(points[quads]).all(axis=(-1, -2))]
     mesh = pv.PolyData.from_regular_faces(np.nan_to_num(points), quads)
     mesh["height"] = mesh.points[:, 2]
-    return mesh.clean(tolerance=1e-9)  # joins the seams of a closed surface
+    across = np.meshgrid(np.linspace(0, 1, surface.shape[1]), np.linspace(0, 1, len(surface)))
+    mesh.active_texture_coordinates = np.stack(across, axis=-1).reshape(-1, 2)
+    return mesh
+
+
+def _texture(pv: Any, mask: np.ndarray, colour: np.ndarray) -> Any:
+    """The ground's colour, tinted where the region is."""
+    ground = np.array(GROUND(0.5)[:3])
+    palette = (255 * np.array([ground, 0.55 * ground + 0.45 * colour[:3]])).astype(np.uint8)
+    texture = pv.Texture(palette[mask[::-1].astype(np.uint8)])  # an image's first row is its top
+    texture.repeat, texture.interpolate = False, True
+    return texture
 
 
 def _tubes(pv: Any, line: np.ndarray, radius: float, pinned: bool) -> list[Any]:
     """A tube along the line with balls on pinned ends, or one ball for a curve that vanished."""
     if len(gaps := np.flatnonzero(np.isnan(line).any(axis=1))):
         parts = (part[~np.isnan(part).any(axis=1)] for part in np.split(line, gaps))
-        return [tube for part in parts if len(part) > 1 for tube in _tubes(pv, part, radius, False)]
+        lines = [part for part in parts if len(part) > 1]
+        if not lines:
+            return []
+        # One mesh for all, since a region may have thousands.
+        counts = np.array([len(part) for part in lines])
+        cells = np.insert(np.arange(counts.sum()), counts.cumsum() - counts, counts)
+        joined = pv.PolyData(np.concatenate(lines), lines=cells)
+        tubes = joined.clean(tolerance=radius / 20).tube(radius=radius, n_sides=8)
+        return [tubes] if tubes.n_points else []
     if np.ptp(line, axis=0).max() < radius:
         return [pv.Sphere(2 * radius, line[0])]
     tube = pv.lines_from_points(line).clean(tolerance=radius / 20).tube(radius=radius, n_sides=16)

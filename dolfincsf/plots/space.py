@@ -13,13 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dolfincsf.driver.result import Result
+from dolfincsf.geometry import raster
+from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.plots import style
+from dolfincsf.plots import fill, style
 from dolfincsf.plots.plane import is_graph
 from dolfincsf.results.backdrop import backdrop
 from dolfincsf.stack import InstallationError
 
 MOST_CURVES, MOST_PANELS = 21, 12
+TEXTURE_PIXELS = 2048
 NO_PYVISTA = "A 3D picture needs PyVista. Install it with `pip install pyvista`."
 NO_OPENGL = (
     "A 3D picture needs OpenGL, and VTK could not start it. On Debian or Ubuntu run "
@@ -33,6 +36,7 @@ def surface(
     """Write a picture of the saved curves on the surface, coloured by time.
 
     With ``times``, there is a panel for each instead, with the saved curve that is nearest to it.
+    A region is filled in each panel, or else at the last time at which it is not empty.
 
     Raises:
         ValueError: The energy is not the metric of a graph or a parametrised surface.
@@ -45,12 +49,15 @@ def surface(
             "surface from dolfincsf.surfaces has one."
         )
     if times is None:
-        shown = style.spread(len(solution.curves), MOST_CURVES)
+        shown = style.spread(len(solution.shapes), fill.most_shown(solution, MOST_CURVES))
+        shown = np.union1d(shown, [fill.last_with_area(solution)])
         colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
     else:
         shown = _nearest(solution.times, times)
         colours = np.tile([0.8, 0.1, 0.15, 1], (len(shown), 1))
-    lines = [lift(np.concatenate(solution._saved(i).paths()), arrays) for i in shown]
+    lines = [_lifted(solution, i, arrays) for i in shown]
+    filled = [fill.last_with_area(solution)] if times is None else shown.tolist()
+    filled = filled if fill.is_region(solution) else []
     images = _render(
         surface=arrays["surface"],
         points=np.concatenate(lines),
@@ -58,6 +65,9 @@ def surface(
         colours=colours[:, :3],
         separately=times is not None,
         pinned=len(solution._saved(0).topology.pinned) > 0,
+        masks=np.array([_mask(solution._saved(i), arrays) for i in filled]),
+        fill_colour=colours[np.searchsorted(shown, filled[0]) if filled and times is None else 0],
+        thickness=fill.line_scale(solution),
         direction=_direction(arrays, lines),
     )
 
@@ -74,6 +84,24 @@ def surface(
         else:
             ax.set_title(f"$t$ = {solution.times[shown[place]]:.4g}", fontsize="medium")
     figure.savefig(path, dpi=200)
+
+
+def _lifted(solution: Result, index: int, arrays: Mapping[str, Array]) -> Array:
+    """A saved shape's curves on the surface, with a NaN between two. An empty region is a dot."""
+    paths = solution._saved(index).paths() or [np.array([solution.events[-1].position] * 2)]
+    gap = np.full((1, 3), np.nan)
+    return np.concatenate([part for path in paths for part in (gap, lift(path, arrays))][1:])
+
+
+def _mask(curves: Curves, arrays: Mapping[str, Array]) -> raster.Mask:
+    """Where the region is, on pixels that divide the rows and columns of the grid evenly."""
+    columns = []
+    for values, axis in zip(
+        curves.points.T, (arrays["surface_x"], arrays["surface_y"]), strict=True
+    ):
+        columns.append(np.interp(values, axis, np.linspace(0, TEXTURE_PIXELS, len(axis))) - 0.5)
+    pixels = Curves(np.column_stack(columns), curves.topology)
+    return raster.covered(pixels, TEXTURE_PIXELS, TEXTURE_PIXELS)
 
 
 def lift(line: Array, arrays: Mapping[str, Array]) -> Array:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dolfincsf.driver.result import Result
+from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def backdrop(solution: Result) -> dict[str, Array]:
     if solution.anisotropy is None:
         return dict(solution.backdrop)
     sampler = solution.anisotropy._sampler
-    energy, (low, high) = sampler.energy, view(solution.curves)
+    energy, (low, high) = sampler.energy, view(solution)
     x, y = np.linspace(low, high, LINES).T
     arrays: dict[str, Array] = {}
     if not energy.gamma_varies:
@@ -74,8 +75,12 @@ def given_and_used(anisotropy: "Anisotropy") -> dict[str, Array]:
     }
 
 
-def view(curves: list[Array], margin: float = MARGIN) -> tuple[Array, Array]:
-    """The lower and upper corner of a box round the curves that is never a thin strip."""
+def view(solution: Result, margin: float = MARGIN) -> tuple[Array, Array]:
+    """The lower and upper corner of a box round the saved shapes that is never a thin strip."""
+    saved = (
+        each._boundary.points if isinstance(each, Region) else each for each in solution.shapes
+    )
+    curves = [points for points in saved if len(points)]
     low = np.array([min(curve[:, axis].min() for curve in curves) for axis in (0, 1)])
     high = np.array([max(curve[:, axis].max() for curve in curves) for axis in (0, 1)])
     longer = (high - low).max()

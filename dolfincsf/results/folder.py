@@ -13,19 +13,22 @@ from dolfincsf import locks
 from dolfincsf.results import atomic
 from dolfincsf.version import __version__
 
-FORMAT_VERSION = 1
+#: A folder has the lowest version that can hold it, so that older releases read what they can.
+FORMAT_VERSIONS = (1, 2)
+#: What the manifest of a result or a scan of regions has besides, or in place of, a curve's.
+OF_REGIONS = {"version": 2, "shape": "region"}
 type Kind = Literal["result", "scan"]
 
 #: The files that belong to every folder of a kind.
 _OWN = {
     "result": re.compile(
-        r"diagnostics\.csv|curves\.pvd|curves/\d{6,}\.(npy|vtp)|checkpoint-\d+\.npz|backdrop\.npz"
-        r"|summary\.png"
+        r"diagnostics\.csv|curves\.pvd|curves/\d{6,}\.(np[yz]|vtp)|checkpoint-\d+\.npz"
+        r"|backdrop\.npz|summary\.png"
     ),
     "scan": re.compile(r"summary\.csv|rows\.jsonl|cases/\d{6,}"),
 }
 #: Those that belong to it only if its manifest lists them. A manifest can name nothing else.
-_LISTED = re.compile(r"case\.toml|inputs/[^/]+")
+_LISTED = re.compile(r"case\.toml|events\.csv|inputs/[^/]+")
 _SUBFOLDERS = ("curves", "inputs", "cases")
 _LOCK = ".lock"
 _PACKAGES = ("dolfincsf", "dolfinx", "ufl", "ffcx", "basix", "petsc4py", "numpy", "shapely")
@@ -62,7 +65,7 @@ class Folder:
         versions |= {
             name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules
         }
-        head = {"format": f"dolfincsf {self.kind}", "version": FORMAT_VERSION, "packages": versions}
+        head = {"format": f"dolfincsf {self.kind}", "version": 1, "packages": versions}
         entries = (f" {json.dumps(key)}: {_as_json(v)}" for key, v in {**head, **content}.items())
         atomic.replace(self._manifest, ("{\n" + ",\n".join(entries) + "\n}\n").encode(), sync=sync)
 
@@ -159,12 +162,17 @@ class Folder:
             is_ours = False
         if not is_ours:
             raise ValueError(f"{self._manifest} is damaged, or was not written by dolfincsf.")
-        if version != FORMAT_VERSION:
+        if version not in FORMAT_VERSIONS:
             raise ValueError(
-                f"{self.path} has format version {version}, and this dolfincsf reads version "
-                f"{FORMAT_VERSION}. Upgrade dolfincsf."
+                f"{self.path} has format version {version}, and this dolfincsf reads versions up "
+                f"to {FORMAT_VERSIONS[-1]}. Upgrade dolfincsf."
             )
         return dict(manifest)
+
+
+def holds_regions(manifest: Mapping[str, Any]) -> bool:
+    """Whether the shapes of a result or a scan are regions."""
+    return bool(manifest.get("shape") == OF_REGIONS["shape"])
 
 
 def carried_over(manifest: Mapping[str, Any]) -> dict[str, Any]:

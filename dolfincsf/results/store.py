@@ -11,19 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from dolfincsf.driver.result import Result, Status
+from dolfincsf.driver.result import Event, Result, Shape, Status
+from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.remarks import remark
-from dolfincsf.results import atomic
+from dolfincsf.results import atomic, shapes
 from dolfincsf.results.backdrop import backdrop
-from dolfincsf.results.folder import Folder
+from dolfincsf.results.folder import Folder, holds_regions
 from dolfincsf.results.writer import (
     BACKDROP,
     DIAGNOSTICS,
+    EVENTS,
     PICTURE,
     SHOWN_CURVES,
     Writer,
     checkpoint_name,
+    further_files,
     read_saved,
 )
 
@@ -35,16 +38,16 @@ type Drawing = Callable[[Result], bytes]
 def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw: Drawing) -> None:
     """Write a result folder. A result that is already there is replaced only with ``overwrite``."""
     target = Folder(folder, "result")
-    target.require_free([], overwrite)
+    is_region = any(isinstance(each, Region) for each in solution.shapes)
+    files = further_files(is_region)
+    target.require_free(files, overwrite)
     # Whatever may be wrong with the solution must show before an old result is touched.
     diagnostics = {name: np.asarray(values) for name, values in solution.diagnostics.items()}
-    curves = [np.asarray(curve, dtype=float) for curve in solution.curves]
+    saved, events = _checked_shapes(solution, is_region), _checked_events(solution, is_region)
     shape = diagnostics["t"].shape
     for name, values in diagnostics.items():
         if values.shape != shape or values.dtype.kind not in "iuf" or not name.isprintable():
             raise ValueError(f"The diagnostic {name!r} must be {shape[0]} numbers, as 't' is.")
-    if len(solution.times) != len(curves) or any(curve.shape[1:] != (2,) for curve in curves):
-        raise ValueError("A solution must have one curve of shape (J, 2) for each of its times.")
     outcome = {
         "status": Status(solution.status),
         "message": solution.message,
@@ -60,18 +63,43 @@ def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw
     arrays = backdrop(solution)
 
     with target.locked():
-        target.claim({}, overwrite)
+        target.claim(files, overwrite)
         columns = {name: values.dtype.kind != "f" for name, values in diagnostics.items()}
-        writer = Writer.start(target, columns, {"settings": solution.settings}, sync=True)
+        about = {"settings": solution.settings, **({"files": sorted(files)} if files else {})}
+        writer = Writer.start(target, columns, about, sync=True, is_region=is_region)
         for start in range(0, shape[0], _ROWS_AT_ONCE):
             part = (
                 values[start : start + _ROWS_AT_ONCE].tolist() for values in diagnostics.values()
             )
             writer.add_rows(list(zip(*part, strict=True)))
-        writer.add_curves(zip(solution.times, curves, strict=True))
+        writer.add_shapes(zip(solution.times, saved, strict=True))
+        writer.add_events(events)
         writer.set_backdrop(arrays)
         writer.commit(outcome)
         _draw(solution, target.path, draw)
+
+
+def _checked_shapes(solution: Result, is_region: bool) -> list[Shape]:
+    given, has_times = solution.shapes, len(solution.times) == len(solution.shapes)
+    if is_region:
+        if not has_times or not all(isinstance(each, Region) for each in given):
+            raise ValueError("A solution of regions must have one Region for each of its times.")
+        return given
+    curves = [np.asarray(curve, dtype=float) for curve in given]
+    if not has_times or any(curve.shape[1:] != (2,) for curve in curves):
+        raise ValueError("A solution must have one curve of shape (J, 2) for each of its times.")
+    return [*curves]
+
+
+def _checked_events(solution: Result, is_region: bool) -> list[Event]:
+    try:
+        events = [Event(float(t), k, (float(x), float(y))) for t, k, (x, y) in solution.events]
+        is_fit = all(is_region and event.kind.isidentifier() for event in events)
+    except (TypeError, ValueError, AttributeError):
+        is_fit = False
+    if not is_fit:
+        raise ValueError("Only a region has events, and each is a time, one word and a position.")
+    return events
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
@@ -81,7 +109,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
         manifest = source.manifest()
         try:
             with reading(source.path):
-                return _solution(source.path, manifest, _read_curves(source.path, manifest))
+                return _solution(source.path, manifest, _read_shapes(source.path, manifest))
         except ValueError:
             if source.manifest() == manifest:  # else a live run has moved on to a new checkpoint
                 raise
@@ -90,7 +118,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
 def draw_summary(folder: Folder, draw: Drawing) -> None:
     """Add the summary picture to a locked folder, from no more curves than a picture can show."""
     manifest = folder.manifest()
-    solution = _solution(folder.path, manifest, _read_curves(folder.path, manifest, SHOWN_CURVES))
+    solution = _solution(folder.path, manifest, _read_shapes(folder.path, manifest, SHOWN_CURVES))
     _draw(solution, folder.path, draw)
 
 
@@ -104,44 +132,53 @@ def reading(path: Path) -> Iterator[None]:
         raise ValueError(f"{path} is damaged: {cause}.") from None
 
 
-def _read_curves(
+def _read_shapes(
     path: Path, manifest: Mapping[str, Any], most: int | None = None
-) -> list[tuple[float, Array]]:
-    """The saved curves with their times, or ``most`` of them, from the first to the last."""
+) -> list[tuple[float, Shape]]:
+    """The saved shapes with their times, or ``most`` of them, from the first to the last."""
     times = manifest["times"]
-    saved = read_saved(path, times, most or len(times))
+    saved = read_saved(path, manifest, most or len(times))
     if manifest["interrupted"]:
         checkpoint = read_checkpoint(path, manifest)
         if (t := float(checkpoint["row"][0])) > times[-1]:
-            saved.append((t, checkpoint["curve"]))
-    if any(np.shape(curve)[1:] != (2,) for _, curve in saved):
-        raise ValueError("a saved curve is not an array of shape (J, 2)")
+            saved.append((t, shapes.from_arrays(checkpoint, holds_regions(manifest))))
     return saved
+
+
+def read_events(path: Path, manifest: Mapping[str, Any]) -> list[Event]:
+    """The events that were committed. A curve has none."""
+    if not holds_regions(manifest):
+        return []
+    _verified_end(path / EVENTS, manifest["events"])
+    with (path / EVENTS).open("rb") as file:
+        lines = file.read(manifest["events"]["bytes"]).decode().splitlines()[1:]
+    rows = (line.split(",") for line in lines)
+    return [Event(float(t), kind, (float(x), float(y))) for t, kind, x, y in rows]
 
 
 def read_checkpoint(path: Path, manifest: Mapping[str, Any]) -> dict[str, Array]:
     """The arrays from which the run carries on."""
-    return _read_arrays(path / checkpoint_name(manifest["diagnostics"]["rows"]))
+    return shapes.read_arrays(path / checkpoint_name(manifest["diagnostics"]["rows"]))
 
 
 def read_last_row(path: Path, manifest: Mapping[str, Any]) -> dict[str, float]:
     """The last diagnostics, once the table has been found intact."""
     table = manifest["diagnostics"]
-    cells = _verified_end(path, table).splitlines()[-1].split(b",")
+    cells = _verified_end(path / DIAGNOSTICS, table).splitlines()[-1].split(b",")
     return {
         name: int(cell) if name in table["integers"] else float(cell)
         for name, cell in zip(table["columns"], cells, strict=True)
     }
 
 
-def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, Array]]) -> Result:
+def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, Shape]]) -> Result:
     table = manifest["diagnostics"]
-    _verified_end(path, table)
+    _verified_end(path / DIAGNOSTICS, table)
     with (path / DIAGNOSTICS).open(encoding="utf-8", errors="replace") as file:
         rows = np.loadtxt(file, delimiter=",", skiprows=1, max_rows=table["rows"], ndmin=2)
     return Result(
         times=np.array([t for t, _ in saved], dtype=float),
-        curves=[curve for _, curve in saved],
+        curves=[shape for _, shape in saved],
         diagnostics={
             name: values.astype(int if name in table["integers"] else float)
             for name, values in zip(table["columns"], rows.T, strict=True)
@@ -152,24 +189,20 @@ def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, 
         error_estimate=manifest.get("error_estimate"),
         remarks=manifest["remarks"],
         settings=manifest["settings"],
-        backdrop=_read_arrays(path / BACKDROP),
+        backdrop=shapes.read_arrays(path / BACKDROP),
+        events=read_events(path, manifest),
     )
 
 
 def _verified_end(path: Path, table: Mapping[str, Any]) -> bytes:
     """A spreadsheet that saves the table drops digits, which must not pass for the result."""
     left, crc, end = table["bytes"], 0, b""
-    with (path / DIAGNOSTICS).open("rb") as file:
+    with path.open("rb") as file:
         while left > 0 and (chunk := file.read(min(left, 1 << 20))):
             left, crc, end = left - len(chunk), zlib.crc32(chunk, crc), end[-65536:] + chunk
     if left or crc != table["crc32"]:
-        raise ValueError(f"{DIAGNOSTICS} was changed or cut short after it was written")
+        raise ValueError(f"{path.name} was changed or cut short after it was written")
     return end
-
-
-def _read_arrays(path: Path) -> dict[str, Array]:
-    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        return dict(arrays)
 
 
 def _draw(solution: Result, path: Path, draw: Drawing) -> None:

@@ -1,7 +1,8 @@
 """Curves as VTK's XML files, which ParaView and PyVista open as a time series."""
 
 import base64
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -15,15 +16,20 @@ _HEAD = (
 )
 
 
-def polylines(curves: Curves, t: float) -> bytes:
-    """A .vtp file with a line through the nodes of each curve, in the plane z = 0."""
+def polylines(curves: Curves, t: float, labels: Mapping[str, ArrayLike]) -> bytes:
+    """A .vtp file with a line through the nodes of each curve, in the plane z = 0.
+
+    Each of the ``labels`` has a whole number for each curve.
+    """
+    cells = "".join(_array(name, values, "Int64") for name, values in labels.items())
+    cell_data = f"<CellData>{cells}</CellData>\n" if labels else ""
     walk, ends = curves.topology.walk()
     points = np.column_stack([curves.points, np.zeros(len(curves.points))])
     return (
         f"{_HEAD.format('PolyData')}<PolyData>\n"
         f"<FieldData>{_array('TimeValue', [t], 'Float64')}</FieldData>\n"
         f'<Piece NumberOfPoints="{len(points)}" NumberOfLines="{len(ends)}">\n'
-        f"<Points>{_array('Points', points, 'Float64')}</Points>\n"
+        f"{cell_data}<Points>{_array('Points', points, 'Float64')}</Points>\n"
         f"<Lines>{_array('connectivity', walk, 'Int64')}\n"
         f"{_array('offsets', ends, 'Int64')}</Lines>\n"
         "</Piece>\n</PolyData>\n</VTKFile>\n"
@@ -41,5 +47,5 @@ def _array(name: str, values: ArrayLike, kind: str) -> str:
     data = base64.b64encode(array.nbytes.to_bytes(8, "little") + array.tobytes()).decode()
     return (
         f'<DataArray type="{kind}" Name="{name}" NumberOfTuples="{len(array)}" '
-        f'NumberOfComponents="{array[0].size}" format="binary">{data}</DataArray>'
+        f'NumberOfComponents="{math.prod(array.shape[1:])}" format="binary">{data}</DataArray>'
     )

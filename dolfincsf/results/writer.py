@@ -9,12 +9,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from dolfincsf.geometry.curves import Curves
+from dolfincsf.driver.result import Event, Shape, boundary
+from dolfincsf.geometry.region import Region
+from dolfincsf.geometry.rings import part_numbers
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.results import atomic, vtk
-from dolfincsf.results.folder import Folder, carried_over
+from dolfincsf.results import atomic, shapes, vtk
+from dolfincsf.results.folder import OF_REGIONS, Folder, carried_over, holds_regions
 
 DIAGNOSTICS = "diagnostics.csv"
+EVENTS = "events.csv"
 BACKDROP = "backdrop.npz"
 PICTURE = "summary.png"
 SHOWN_CURVES = 41
@@ -30,10 +33,16 @@ def checkpoint_name(rows: int) -> str:
     return f"checkpoint-{rows}.npz"
 
 
-def read_saved(path: Path, times: list[float], most: int) -> list[tuple[float, Array]]:
-    """At most so many saved curves with their times, spread from the first to the last."""
+def further_files(is_region: bool) -> dict[str, bytes]:
+    """To claim with a folder. Beside a curve's result, a file of events would be the user's."""
+    return {EVENTS: b""} if is_region else {}
+
+
+def read_saved(path: Path, manifest: Mapping[str, Any], most: int) -> list[tuple[float, Shape]]:
+    """At most so many saved shapes with their times, spread from the first to the last."""
+    times, suffix = manifest["times"], "npz" if holds_regions(manifest) else "npy"
     chosen = np.linspace(0, len(times) - 1, min(len(times), most)).round().astype(int)
-    return [(times[i], np.load(path / curve_name(i, "npy"), allow_pickle=False)) for i in chosen]
+    return [(times[i], shapes.read(path / curve_name(i, suffix))) for i in chosen]
 
 
 class Writer:
@@ -48,48 +57,66 @@ class Writer:
 
     @classmethod
     def start(
-        cls, folder: Folder, columns: Mapping[str, bool], about: Mapping[str, Any], sync: bool
+        cls,
+        folder: Folder,
+        columns: Mapping[str, bool],
+        about: Mapping[str, Any],
+        sync: bool,
+        is_region: bool,
     ) -> Self:
         """Begin in a claimed folder. ``columns`` says which diagnostics are whole numbers."""
         integers = [name for name, is_integer in columns.items() if is_integer]
         table = {"columns": list(columns), "integers": integers, "rows": 0, "bytes": 0, "crc32": 0}
+        if is_region:
+            about = {**OF_REGIONS, **about, "events": {"rows": 0, "bytes": 0, "crc32": 0}}
         writer = cls(folder, {**about, "diagnostics": table, "times": []}, sync)
         header = io.StringIO()
         csv.writer(header, lineterminator="\n").writerow(map(as_text, columns))
-        writer._append(header.getvalue().encode())
+        writer._append(DIAGNOSTICS, header.getvalue().encode())
+        if is_region:
+            writer._append(EVENTS, b"t,kind,x,y\n")
         (folder.path / "curves").mkdir(exist_ok=True)
         return writer
 
     def discard_uncommitted(self) -> None:
         """Remove what a killed run wrote after its last commit, and its picture."""
-        self._append(b"")
+        self._append(DIAGNOSTICS, b"")
+        if holds_regions(self._manifest):
+            self._append(EVENTS, b"")
         for path in (self._folder.path / "curves").glob("[0-9]" * 6 + "*"):
-            is_ours = path.stem.isdecimal() and path.suffix in (".npy", ".vtp")
+            is_ours = path.stem.isdecimal() and path.suffix in (".npy", ".npz", ".vtp")
             if is_ours and int(path.stem) >= len(self._times):
                 path.unlink()
         (self._folder.path / PICTURE).unlink(missing_ok=True)
 
-    def some_curves(self) -> list[tuple[float, Array]]:
-        """As many of the saved curves as a picture can show."""
-        return read_saved(self._folder.path, self._times, SHOWN_CURVES)
+    def some_shapes(self) -> list[tuple[float, Shape]]:
+        """As many of the saved shapes as a picture can show."""
+        return read_saved(self._folder.path, self._manifest, SHOWN_CURVES)
 
     def add_rows(self, rows: Sequence[Sequence[float]]) -> None:
         """Append diagnostics, with all the digits that give the same floats back."""
         table = self._table
         line = ",".join("%d" if name in table["integers"] else "%s" for name in table["columns"])
-        self._append("".join([line % tuple(row) + "\n" for row in rows]).encode())
+        self._append(DIAGNOSTICS, "".join([line % tuple(row) + "\n" for row in rows]).encode())
         table["rows"] += len(rows)
 
-    def add_curves(self, curves: Iterable[tuple[float, Array]]) -> None:
-        """Append saved curves, each with its time."""
+    def add_events(self, events: Sequence[Event]) -> None:
+        """Append a region's events."""
+        if events:
+            lines = (f"{t},{kind},{x},{y}\n" for t, kind, (x, y) in events)
+            self._append(EVENTS, "".join(lines).encode())
+            self._manifest["events"]["rows"] += len(events)
+
+    def add_shapes(self, saved: Iterable[tuple[float, Shape]]) -> None:
+        """Append saved shapes, each with its time."""
         closed = self._manifest["settings"].get("closed", True)
-        for t, curve in curves:
-            npy = io.BytesIO()
-            np.save(npy, curve, allow_pickle=False)
-            vtp = vtk.polylines(Curves.single(curve, closed), t)
-            for suffix, data in (("npy", npy.getvalue()), ("vtp", vtp)):
+        for t, shape in saved:
+            curves, labels = boundary(shape, closed), {}
+            if isinstance(shape, Region):
+                labels = {"part": part_numbers(curves), "hole": curves.areas < 0}
+            for suffix, data in (shapes.encode(shape), ("vtp", vtk.polylines(curves, t, labels))):
                 path = self._folder.path / curve_name(len(self._times), suffix)
-                atomic.write_at(path, 0, data, sync=self._sync and suffix == "npy")
+                atomic.write_at(path, 0, data, sync=self._sync and suffix != "vtp")
             self._times.append(float(t))
 
     def set_backdrop(self, arrays: Mapping[str, Array]) -> None:
@@ -114,10 +141,10 @@ class Writer:
             if is_ours and (checkpoint is None or old.name != kept):
                 old.unlink()
 
-    def _append(self, data: bytes) -> None:
-        table = self._table
+    def _append(self, name: str, data: bytes) -> None:
+        table = self._manifest[name.removesuffix(".csv")]
         self._folder.require_lock()
-        atomic.write_at(self._folder.path / DIAGNOSTICS, table["bytes"], data, sync=self._sync)
+        atomic.write_at(self._folder.path / name, table["bytes"], data, sync=self._sync)
         table["bytes"] += len(data)
         table["crc32"] = zlib.crc32(data, table["crc32"])
 
