@@ -69,14 +69,14 @@ def _sources(points: Array, curves: Curves) -> tuple[Indices, np.ndarray]:
 
 
 def _spent(curves: Curves, u: Array, old_tangents: Array, least_radius: float) -> np.ndarray:
-    """The curves that the same step once more would consume, or that it has turned round.
+    """The curves that half of the same step would consume, or that it has turned round.
 
     A curve that passes through its own centre is turned by 180°, and keeps its winding number.
     """
     sums, radius = curves.topology.sums, np.sqrt(np.abs(curves.areas) / np.pi)
     inward = -np.sign(curves.areas) * sums(dot(u, curves.area_gradient)) / sums(curves.lengths)
     is_turned = sums(dot(old_tangents, curves.edges)) < 0
-    return is_turned | ((inward > 0) & (radius < np.maximum(inward, least_radius)))
+    return is_turned | ((inward > 0) & (radius < np.maximum(inward / 2, least_radius)))
 
 
 def _with_those_inside(curves: Curves, spent: np.ndarray) -> np.ndarray:

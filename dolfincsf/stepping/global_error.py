@@ -9,6 +9,7 @@ should near an unstable state and a steady one. The rest is summed at each node.
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -110,16 +111,14 @@ class GlobalError:
         # Even through exact nodes, a polygon cuts a sliver off the curve at each edge.
         slivers = middle.lengths**2 / 12
         self._unsettled = float(np.abs(self._rest + self._delay * velocity) @ widths)
-        estimates = (
+        estimates: tuple[Any, ...] = (
             (self._settled + self._unsettled) / self._largest_area,
             slivers @ np.minimum(turns[topology.heads], turns[topology.tails]) / self._largest_area,
             # The midpoint does not show that a long step has overshot.
             (np.abs(velocity) @ widths * dt / (2 * self._largest_area)) ** 2,
             self._quadrature_error(curves) if problem.energy.varies else 0.0,
         )
-        self.estimate = min(
-            max(self.estimate, *map(float, estimates)), 1.0
-        )  # then nothing is right
+        self.estimate = min(max(self.estimate, float(np.nanmax(estimates))), 1.0)  # or all is wrong
 
     def _quadrature_error(self, curves: Curves) -> float:
         """The fraction of the energy that the nodes misjudge, by Simpson's rule on each edge."""

@@ -1,5 +1,6 @@
 """Regions that merge, split and have holes, against exact answers."""
 
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -80,11 +81,13 @@ def test_squares_that_meet_side_on_merge():
     assert ending(solve(squares, t_end=0.005, forcing=100)) == (1, 0)
 
 
-@pytest.mark.filterwarnings("ignore:The run is under-resolved")
 def test_etching_ends_in_extinction_whatever_the_step():
     assert solve(MIKULA, t_end=1, forcing=-20).status == "extinct"
     for dt in (0.006, 0.05, 10):  # the disc passes through its centre
-        assert solve(disc(1), t_end=100, forcing=-200, dt=dt).extinction_time == dt
+        with warnings.catch_warnings(action="ignore"):  # of the long step
+            solution = solve(disc(1), t_end=100, forcing=-200, dt=dt)
+        assert solution.extinction_time == dt
+        assert solution.events[0].t == pytest.approx(0.005, rel=0.05)
 
 
 def test_a_strong_forcing_gives_the_minkowski_sum_in_few_steps():
