@@ -4,10 +4,10 @@ import numpy as np
 import ufl
 from numpy.typing import ArrayLike
 
-from dolfincsf.geometry.vectors import Array
+from dolfincsf.geometry.vectors import Array, Indices
 from dolfincsf.model.symbols import TABLE, TABLE_WIDTH, Z
 
-_DERIVATIVES = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
+_X_ORDERS, _Y_ORDERS = (0, 1, 0, 2, 1, 0), (0, 0, 1, 0, 1, 2)
 _dx, _dy = Z[0] - TABLE[0], Z[1] - TABLE[1]
 
 
@@ -26,13 +26,13 @@ class GriddedWeight:
 
     def __init__(self, values: Array, x: Array, y: Array) -> None:
         """``values[row, column]`` is the weight at ``(x[column], y[row])``."""
-        from scipy.interpolate import NdBSpline, make_interp_spline
+        from scipy.interpolate import make_interp_spline
 
         self.values, self.x, self.y = values, x, y
         self.spacing = float(min(x[1] - x[0], y[1] - y[0]))
         along_y = make_interp_spline(y, np.log(values))
         along_x = make_interp_spline(x, along_y.c.T)
-        self._spline = NdBSpline((along_x.t, along_y.t), along_x.c, 3)
+        self._coefficients, self._bases = along_x.c, (_Basis(along_x.t), _Basis(along_y.t))
         # The values are at the pixels' centres, so the image reaches half a pixel further.
         margin = np.array([x[1] - x[0], y[1] - y[0]]) / 2
         self._low, self._high = np.array([x[0], y[0]]) - margin, np.array([x[-1], y[-1]]) + margin
@@ -43,8 +43,9 @@ class GriddedWeight:
         nearest = np.clip(z, self._low, self._high)
         rows = np.empty((*z.shape[:-1], TABLE_WIDTH))
         rows[..., :2] = z
-        for column, orders in enumerate(_DERIVATIVES, start=2):
-            rows[..., column] = self._spline(nearest, nu=orders)
+        (i, in_x), (j, in_y) = (basis(nearest[..., k].ravel()) for k, basis in enumerate(self._bases))
+        derivatives = in_x @ self._coefficients[i[:, :, None], j[:, None]] @ in_y.transpose(0, 2, 1)
+        rows[..., 2:8] = derivatives[:, _X_ORDERS, _Y_ORDERS].reshape(*z.shape[:-1], 6)
         rows[..., 8] = (nearest == z).all(axis=-1)
         return rows
 
@@ -54,3 +55,22 @@ class GriddedWeight:
             raise ValueError("a gridded weight must be passed as the weight itself")
         rows = self.table(np.asarray(z, dtype=float))
         return np.where(rows[..., 8] > 0, np.exp(rows[..., 2]), np.nan)
+
+
+class _Basis:
+    """The four cubic B-splines that are not zero at a point, with two derivatives.
+
+    SciPy's NdBSpline would find them anew for each of the six derivatives.
+    """
+
+    def __init__(self, knots: Array) -> None:
+        from scipy.interpolate import BSpline
+
+        # Column m sums every fourth B-spline from m on, of which only one reaches any point.
+        self._knots, self._sums = knots, BSpline(knots, np.eye(4)[np.arange(len(knots) - 4) % 4], 3)
+
+    def __call__(self, x: Array) -> tuple[Indices, Array]:
+        """Their numbers, (n, 4), and their values, (n, 3, 4)."""
+        first = self._knots[4:-4].searchsorted(x, "right")[:, None]
+        values = np.stack([self._sums(x, order) for order in range(3)], axis=1)
+        return first + (np.arange(4) - first) % 4, values
