@@ -11,6 +11,9 @@ from dolfincsf.stepping.scales import Scales
 
 #: An edge's distance from the smooth curve, as a fraction of the tolerance.
 SPACE_ERROR = 0.15
+#: A region under a strong forcing hardly feels the error in its curvature, so it is as accurate
+#: with this many times that distance.
+FORCED_SAGITTA = 3
 #: The most pixels of a gridded weight that an edge may span.
 PIXELS_PER_EDGE = 4
 MOST_NODES = 1_000_000
@@ -43,7 +46,9 @@ def _sagitta(problem: Problem, scales: Scales) -> float:
     # A slender Wulff shape squeezes the curve, and with it what was a small error across it.
     least, greatest = problem.gamma_range
     sagitta = SPACE_ERROR * scales.tolerance * scales.thickness * min(1.5 * least / greatest, 1)
-    if scales.forcing and not problem.is_region:
+    if problem.is_region:
+        return sagitta * (FORCED_SAGITTA if scales.is_strongly_forced else 1)
+    if scales.forcing:
         # A forcing drives corners into shocks of width 1/f, which fold over if unresolved.
         sagitta = min(sagitta, 0.1 / scales.forcing)
     return sagitta

@@ -22,6 +22,11 @@ class Scales(NamedTuple):
     largest_area: float  # so far
     forcing: float  # the curvature that would balance the largest |f|
 
+    @property
+    def is_strongly_forced(self) -> bool:
+        """Whether the forcing is far greater than the typical curvature."""
+        return self.forcing * self.thickness > 10
+
 
 def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200) -> float:
     """The enclosed area; where that means nothing, at least ``no_inside`` × the squared length."""

@@ -17,8 +17,8 @@ from dolfincsf.stepping.scales import Scales
 ENERGY_CHANGE = 4
 #: The most pixels of a gridded weight that a step may cross.
 PIXELS_PER_STEP = 2
-#: Once a forcing is this many times the curvature, an edge's error is at most this fraction of it.
-STRONG_FORCING, ZIGZAG = 10, 0.01
+#: Under a strong forcing, an edge's error is at most this fraction of its length.
+ZIGZAG = 0.01
 #: The energy and the forcing are sampled at these fractions of a step, on about this many edges.
 SAMPLE_TIMES, SAMPLED_EDGES = np.linspace(0, 1, 17)[:, None], 64
 
@@ -48,7 +48,7 @@ def limit_ratio(
         if problem.forcing is not None:
             allowed = DOUBLING_ERROR * tolerance * scales.thickness
             ratios.append(_missed_forcing(problem, z, tangents, start.t, dt) / allowed)
-    if scales.forcing * scales.thickness > STRONG_FORCING and not problem.is_region:
+    if scales.is_strongly_forced and not problem.is_region:
         # The forcing is explicit, so long steps grow zigzags that are too fine for the mean.
         # In a region they are cut off before they fold the curve.
         ratios.append((norms(curves.differences(error)) / curves.lengths).max() / ZIGZAG)
