@@ -107,3 +107,12 @@ def test_geodesic_without_opengl_writes_the_rest_and_names_the_packages(
 
 def test_the_grain_in_si_units_vanishes_after_a_quarter_of_a_second(run):
     assert csf.load(run("grain_in_si_units")).extinction_time == pytest.approx(0.25, rel=2e-3)
+
+
+def test_ostwald_ripening_keeps_the_area_and_leaves_the_largest(run):
+    solution = csf.load(run("ostwald"))
+    first, last = (shape.geometry.geoms for shape in (solution.shapes[0], solution.shapes[-1]))
+    assert solution.shapes[-1].area == pytest.approx(solution.shapes[0].area, rel=1e-9)
+    assert 1 < len(last) < 8
+    largest = sorted(first, key=lambda part: part.area)[-len(last) :]
+    assert all(solution.shapes[-1].geometry.contains(part.centroid) for part in largest)

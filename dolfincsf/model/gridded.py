@@ -43,7 +43,9 @@ class GriddedWeight:
         nearest = np.clip(z, self._low, self._high)
         rows = np.empty((*z.shape[:-1], TABLE_WIDTH))
         rows[..., :2] = z
-        (i, in_x), (j, in_y) = (basis(nearest[..., k].ravel()) for k, basis in enumerate(self._bases))
+        (i, in_x), (j, in_y) = (
+            basis(nearest[..., k].ravel()) for k, basis in enumerate(self._bases)
+        )
         derivatives = in_x @ self._coefficients[i[:, :, None], j[:, None]] @ in_y.transpose(0, 2, 1)
         rows[..., 2:8] = derivatives[:, _X_ORDERS, _Y_ORDERS].reshape(*z.shape[:-1], 6)
         rows[..., 8] = (nearest == z).all(axis=-1)

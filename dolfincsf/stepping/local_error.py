@@ -38,7 +38,9 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
         np.add.reduceat(norms(u) * turns, starts),
         curves.topology.sums(curves.lengths),
     )
-    tips = (at_tips @ (lengths / (tip_motion + 1e-300)) / lengths.sum()).tolist()
+    tips = (
+        scales.tip_weight * at_tips @ (lengths / (tip_motion + 1e-300)) / lengths.sum()
+    ).tolist()
 
     scale = scales.tolerance * scales.thickness
     # A long arm retracts in many steps that each move little. What extrapolation leaves of

@@ -16,7 +16,8 @@ from dolfincsf.stepping.scales import Scales
 #: In tolerances of the area: what a step's contacts may cost by being found late, what one corner
 #: may lose by being cut, and what the curves that vanish in it may still enclose.
 CONTACT_ERROR, CORNER_ERROR, VANISHING_ERROR = 0.5, 0.1, 0.2
-#: The error of a curve that loses this fraction of its area in a step goes with it, soon after.
+#: The error of a curve that loses this fraction of its area in a step goes with it, soon after,
+#: unless the area is shared.
 DYING, DYING_WEIGHT = 0.2, 0.2
 
 
@@ -41,7 +42,9 @@ class Reshaper:
         growth = sums(dot(u, old.area_gradient)) / old.areas
         # A seed's error spreads over all the length that it gains.
         weights = np.where(growth > 0, np.maximum(lengths.mean() / lengths, 1), 1)
-        weights = np.where(growth < -DYING, DYING_WEIGHT, weights)[old.topology.curve_of_edge]
+        if self._problem.area is None:
+            weights[growth < -DYING] = DYING_WEIGHT
+        weights = weights[old.topology.curve_of_edge]
         if cut is not None:
             weights *= np.bincount(cut.source, minlength=len(u)) > 0
         return weights
@@ -52,6 +55,8 @@ class Reshaper:
             return 0.0
         old, allowed = start.curves, scales.tolerance * start.measures.area
         ratios = [cut.removed / (VANISHING_ERROR * self.tolerance * scales.largest_area)]
+        if not len(cut.source):  # the step's end is the time of extinction
+            ratios.append(dt / (self.tolerance * (start.t + dt)))
         if crossings := np.count_nonzero(~cut.is_old):
             # From its contact on, a neck gains or loses area as fast as a circle does.
             late = math.pi * dt / self._problem.time_scale(old, 1.0)

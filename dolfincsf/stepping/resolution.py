@@ -1,5 +1,7 @@
 """Decide how fine a controlled run's curves must be, and when their nodes are worth changing."""
 
+import math
+
 import numpy as np
 
 from dolfincsf.geometry import remesh
@@ -57,7 +59,10 @@ def _sagitta(problem: Problem, scales: Scales) -> float:
 def wanted_lengths(problem: Problem, t: float, curves: Curves, scales: Scales) -> Array:
     """The length that each edge should have."""
     own_length = curves.topology.sums(curves.lengths)[curves.topology.curve_of_edge]
-    longest = np.minimum(own_length / 16, PIXELS_PER_EDGE * problem.pixel)
+    fewest = 16.0
+    if problem.is_region and problem.forced:  # a small curve may grow, by a balance of forces
+        fewest = max(fewest, 2.5 / math.sqrt(scales.tolerance))
+    longest = np.minimum(own_length / fewest, PIXELS_PER_EDGE * problem.pixel)
     steepness = _steepness(problem, t, curves, scales.thickness)
     return remesh.wanted_lengths(curves, _sagitta(problem, scales), longest, steepness)
 

@@ -11,6 +11,9 @@ from dolfincsf.scheme.euler import Start
 THINNEST = 1e-5
 #: A shrinking curve's tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST_TOLERANCE = 0.05
+#: Below this fraction of its largest area, a region's tips count less. Those of a last sliver,
+#: which a forcing thins to nothing, would take a thousand steps.
+REMNANT = 0.1
 
 
 class Scales(NamedTuple):
@@ -21,6 +24,7 @@ class Scales(NamedTuple):
     length: float  # of a curve, on average
     largest_area: float  # so far
     forcing: float  # the curvature that would balance the largest |f|
+    tip_weight: float  # how much errors at sharp tips count
 
     @property
     def is_strongly_forced(self) -> bool:
@@ -41,4 +45,5 @@ def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: fl
     largest_area, count = max(largest_area, area), len(start.curves.topology.edge_counts)
     loosened = min(tolerance * math.sqrt(largest_area / area), max(tolerance, LOOSEST_TOLERANCE))
     forcing = problem.strongest_forcing(start.curves, start.t)
-    return Scales(loosened, 2 * area / length, length / count, largest_area, forcing)
+    tips = min(area / (REMNANT * largest_area), 1) ** 2 if problem.is_region else 1.0
+    return Scales(loosened, 2 * area / length, length / count, largest_area, forcing, tips)

@@ -231,3 +231,9 @@ def test_a_region_resumes_from_any_checkpoint(control):
             resumed.state.row[:5], whole.state.row[:5], rtol=1e-8 if control else 0
         )
         assert resumed.area_drift == pytest.approx(whole.area_drift, rel=1e-5 if control else 0)
+
+
+def test_a_strip_that_is_etched_to_a_line_vanishes_on_time_in_few_steps():
+    solution = solve(shapely.box(0, 0, 3, 0.5), t_end=1, forcing=-40)
+    assert solution.extinction_time == pytest.approx(0.25 / 40, rel=3e-3)
+    assert len(solution.diagnostics["t"]) < 200
