@@ -18,7 +18,7 @@ GRADING = 0.4
 TOO_LONG, TOO_MANY = 2.0, 1.7
 #: An edge is merged away if it is shorter than this fraction of the wanted length.
 SHORT = 0.55
-#: Below this fraction it goes wherever it is: the tip of a spike squeezes its edges to nothing.
+#: Below this fraction it goes wherever it is: a cut, or a spike's tip, leaves such edges.
 TINY = 1e-4
 FEWEST_EDGES = 4
 

@@ -1,6 +1,7 @@
 """Solve one step's nonlinear system with PETSc SNES: quickly if possible, else by all means."""
 
 import contextlib
+import gc
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -133,12 +134,17 @@ class Newton:
         return bool(reason > 0)
 
     def _call(self, snes: PETSc.SNES) -> None:
+        """Solve, and raise whatever a callback raised, as Ctrl-C often is."""
+        # petsc4py leaves that exception pending, and a garbage collection then would drop it.
+        is_collecting = gc.isenabled()
         try:
+            gc.disable()
             snes.solve(None, self._iterate)
         except PETSc.Error as error:
-            if error.__cause__ is None:
-                raise
-            raise error.__cause__ from None  # raised in a callback, as Ctrl-C often is
+            raise error.__cause__ or error from None
+        finally:
+            if is_collecting:
+                gc.enable()
 
     def _create(self, strategy: Strategy) -> PETSc.SNES:
         snes = self._solvers[strategy] = PETSc.SNES().create(COMM)

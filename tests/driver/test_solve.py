@@ -1,5 +1,7 @@
 """Runs with fixed steps: times, ends, input, symmetries and exact answers."""
 
+import functools
+import gc
 import sys
 
 import by_hand
@@ -158,7 +160,10 @@ def test_a_valid_petsc_option_takes_effect_and_is_not_reported(options, shown, c
 
 @pytest.mark.parametrize("options", [None, {"ksp_type": "gmres"}])
 @pytest.mark.parametrize("exception", [KeyboardInterrupt, ZeroDivisionError])
-def test_an_exception_in_a_callback_of_petsc_arrives_as_itself(exception, options):
+def test_an_exception_in_a_callback_of_petsc_arrives_as_itself(exception, options, request):
+    request.addfinalizer(functools.partial(gc.set_threshold, *gc.get_threshold()))
+    gc.set_threshold(1)  # a collection must not drop the exception on its way
+
     def interrupt(frame, event, argument):
         if event == "call" and frame.f_code.co_name == callback:
             raise exception
