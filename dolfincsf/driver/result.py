@@ -140,5 +140,8 @@ class Result:
         return boundary(self.shapes[index], self.closed)
 
     def __repr__(self) -> str:
-        steps = len(self.diagnostics["t"]) - 1
-        return f"<Solution, {self.status}: {self.message} {steps} steps, {len(self.shapes)} saved>"
+        steps, kind = (
+            len(self.diagnostics["t"]) - 1,
+            "curves" if hasattr(self, "curves") else "shapes",
+        )
+        return f"<Solution, {self.status}: {self.message} {steps} steps, {len(self.shapes)} {kind}>"

@@ -188,7 +188,7 @@ class Run:
 
     def _end(self, status: Status, message: str) -> None:
         self.status, self.message = status, message
-        if self._error is not None:
+        if self._error is not None and status is not Status.failed:  # which may have remeshed
             self._error.update()
         if status is not Status.extinct:
             self._watch.look_for_crossing(self._now)
