@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dolfincsf.geometry import rings
+from dolfincsf.geometry import overlay, rings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.given import Ring
 from dolfincsf.geometry.topology import Topology
-from dolfincsf.geometry.vectors import EPSILON, Array, norms
+from dolfincsf.geometry.vectors import EPSILON, Array, cross, dot, norms
 from dolfincsf.remarks import remark
 
 #: Points this close, relative to their ring's size, are one. In single precision a computed
 #: circle misses its own start by 6e-8.
 SAME_POINT = 1e-7
-#: Parts this close, relative to the size of the whole, share a shore.
-SAME_SHORE = 1e-12
 
 
 def valid_boundary(given: Sequence[Ring]) -> Curves:
@@ -44,7 +42,7 @@ def valid_boundary(given: Sequence[Ring]) -> Curves:
             # Bare rings may overlap and touch as they like, but a polygon's holes may not.
             is_repaired[outer] |= not fits and outer in holes_of
 
-    boundary = _joined(_polygons(parts[sorted(holes_of | nested)]))
+    boundary = _joined(overlay.polygons(parts[sorted(holes_of | nested)]))
     if not len(boundary.points):
         raise ValueError(f"{given[0].name} has no area, as its holes cover it.")
     if names := [every[i].name for i in np.flatnonzero(is_repaired)]:
@@ -52,8 +50,8 @@ def valid_boundary(given: Sequence[Ring]) -> Curves:
         listed = "; ".join(names[:3]) + " and others" * (len(names) > 3)
         remark(
             f"{count} not valid and had to be repaired: {listed}. A valid ring neither crosses nor "
-            "touches itself, and its holes lie apart inside it. Spikes were dropped, and what a "
-            f"ring encloses twice is outside. The region has the area {boundary.areas.sum():.7g}."
+            "touches itself, and its holes lie apart inside it. Spikes were dropped and loops "
+            f"were kept. The region has the area {boundary.areas.sum():.7g}."
         )
     return boundary
 
@@ -69,7 +67,7 @@ def _filled(given: list[Ring]) -> tuple[Any, Any]:
     areas = shapely.polygons(outlines)
     is_invalid = ~shapely.is_valid(areas)
     for i in np.flatnonzero(is_invalid):
-        areas[i] = shapely.MultiPolygon(list(_polygons(shapely.make_valid(areas[i]))))
+        areas[i] = _wound_around(outlines[i])
     if (is_flat := shapely.area(areas) <= _least_areas(curves)).any():
         raise ValueError(
             f"{given[is_flat.argmax()].name} encloses no area: its points lie on a line, or it "
@@ -78,12 +76,25 @@ def _filled(given: list[Ring]) -> tuple[Any, Any]:
     return areas, is_invalid
 
 
+def _wound_around(outline: Any) -> Any:
+    """The area that a ring winds around, in either direction.
+
+    Where a ring retraces an edge, what ``make_valid`` keeps depends on rounding, so on the units.
+    """
+    pieces = shapely.union_all([outline], grid_size=overlay.grid(outline))
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(pieces)))
+    path = shapely.get_coordinates(outline)
+    is_inside = np.zeros(len(faces), dtype=bool)
+    for i, point in enumerate(shapely.point_on_surface(faces)):
+        arms = path - shapely.get_coordinates(point)
+        angle = np.arctan2(cross(arms[:-1], arms[1:]), dot(arms[:-1], arms[1:])).sum()
+        is_inside[i] = abs(angle) > np.pi
+    return overlay.union(faces[is_inside])
+
+
 def _nested(areas: Any, bare: Any) -> dict[int, list[int]]:
     """Those of the bare rings that are parts, each with its holes."""
-    sizes = shapely.area(areas)
-    outer, inner = bare[shapely.STRtree(areas[bare]).query(areas[bare], predicate="covers")]
-    is_larger = sizes[outer] > sizes[inner] * (1 + 1e-12)  # a ring given twice is not its own hole
-    outer, inner = outer[is_larger], inner[is_larger]
+    outer, inner = bare[_pairs_within(areas[bare])]
     # The longest chain counts, not the number of rings around: those may overlap each other.
     depth = np.zeros(len(areas), dtype=np.intp)
     while (depth[inner] <= depth[outer]).any():
@@ -95,6 +106,26 @@ def _nested(areas: Any, bare: Any) -> dict[int, list[int]]:
     return {part: sorted(holes[part]) for part in bare[depth[bare] % 2 == 0].tolist()}
 
 
+def _pairs_within(areas: Any) -> Any:
+    """Two rows of indices: an area, and a smaller one within it, which may touch its outline."""
+    sizes, bounds = shapely.area(areas), shapely.bounds(areas)
+    outer, inner = pairs = shapely.STRtree(areas).query(areas, predicate="intersects")
+    slack = SAME_POINT * np.sqrt(sizes[inner, None])
+    fits = ((bounds[inner] - bounds[outer]) * (-1, -1, 1, 1) < slack).all(axis=1)
+    # A ring that is given twice is not its own hole.
+    pairs = pairs[:, fits & (sizes[outer] > sizes[inner] * (1 + 2 * SAME_POINT))]
+    return pairs[:, _fractions_outside(*areas[pairs]) < SAME_POINT]
+
+
+def _fractions_outside(outer: Any, inner: Any) -> Array:
+    """How much of each inner area lies outside its outer one. Rounding may push a little across."""
+    shapely.prepare(outer)
+    fractions = np.zeros(len(inner))
+    for i in np.flatnonzero(~shapely.contains_properly(outer, inner)):
+        fractions[i] = overlay.difference(inner[i], [outer[i]]).area / inner[i].area
+    return fractions
+
+
 def _with_holes(outer: Any, holes: Any) -> tuple[Any, bool]:
     """An area less its holes, and whether they fit in it as those of a valid polygon do."""
     outlines = shapely.get_rings(shapely.get_parts([outer, *holes]))
@@ -103,29 +134,25 @@ def _with_holes(outer: Any, holes: Any) -> tuple[Any, bool]:
         if polygon.is_valid:
             return polygon, True
     # Some programs list further parts as if they were holes.
-    is_outside = shapely.area(shapely.intersection(outer, holes)) == 0
-    rest = outer.difference(shapely.union_all(holes[~is_outside]))
+    is_outside = _fractions_outside(np.full(len(holes), outer), holes) > 1 - SAME_POINT
+    rest = overlay.difference(outer, holes[~is_outside])
     return shapely.GeometryCollection([rest, *holes[is_outside]]), False
-
-
-def _polygons(geometries: Any) -> Any:
-    """The single polygons among these, without the lines and points that a repair leaves."""
-    parts = shapely.get_parts(shapely.get_parts(geometries))
-    return parts[shapely.area(parts) > 0]
 
 
 def _joined(parts: Any) -> Curves:
     """The boundary of the union of valid polygons, without repeated points or slivers."""
-    for _ in range(5):
+    for coarser in 8 ** np.arange(1, 6):
         if not len(parts):
             return rings.from_geometry(shapely.MultiPolygon())
         exact = rings.from_geometry(shapely.multipolygons(_union(parts)))
-        boundary = _without_slivers(_without_repeats(exact))
+        boundary = _without_slivers(_without_repeats(exact), overlay.grid(parts))
         geometry = rings.as_geometry(boundary)
         if geometry.is_valid:
             return boundary
-        # Dropping a point has moved an edge across another.
-        parts = _polygons(shapely.make_valid(shapely.get_parts(geometry)))
+        # Dropping a point has moved an edge across another. Without rounding, the repair would
+        # put that point back.
+        parts = overlay.polygons(shapely.make_valid(shapely.get_parts(geometry)))
+        parts = overlay.polygons(shapely.set_precision(parts, coarser * overlay.grid(parts)))
     raise ValueError(
         f"The shape cannot be repaired: {shapely.is_valid_reason(geometry)}. Round its "
         "coordinates with shapely.set_precision."
@@ -134,18 +161,15 @@ def _joined(parts: Any) -> Curves:
 
 def _union(parts: Any) -> Any:
     """The same area as polygons that are apart. One that meets no other keeps its points."""
-    bounds = shapely.bounds(parts)
-    size = np.hypot(*(bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)))
-    gap = max(SAME_SHORE * size, 64 * EPSILON * np.abs(bounds).max())
+    bounds, gap = shapely.bounds(parts), overlay.grid(parts)
     boxes = shapely.box(*(bounds + gap * np.array([-1, -1, 1, 1])).T)
     first, second = shapely.STRtree(parts).query(boxes)
-    meets = np.zeros(len(parts), dtype=bool)
+    meets = shapely.minimum_clearance(parts) <= gap  # such a part meets itself
     for i, j in zip(first[first < second], second[first < second], strict=True):
         if not (meets[i] and meets[j]) and shapely.distance(parts[i], parts[j]) <= gap:
             meets[i] = meets[j] = True
-    # On a grid, shores that differ by rounding become one. A power of two keeps round numbers.
-    joined = shapely.set_precision(shapely.union_all(parts[meets]), 2.0 ** np.ceil(np.log2(gap)))
-    return np.concatenate([parts[~meets], _polygons(joined)])
+    joined = overlay.union(parts[meets])
+    return np.concatenate([parts[~meets], overlay.polygons(joined)])
 
 
 def _resolution(curves: Curves) -> Array:
@@ -175,7 +199,8 @@ def _without_repeats(curves: Curves) -> Curves:
         curves = Curves(np.delete(curves.points, nodes, axis=0), topology.without_edges(nodes))
 
 
-def _without_slivers(boundary: Curves) -> Curves:
+def _without_slivers(boundary: Curves, grid: float) -> Curves:
     """The boundary without the rings of no width that joining leaves along a shore."""
-    is_wide = np.abs(boundary.areas) > _least_areas(boundary)
+    least = np.maximum(_least_areas(boundary), grid * boundary.topology.sums(boundary.lengths))
+    is_wide = np.abs(boundary.areas) > least
     return rings.select(boundary, is_wide)[0]

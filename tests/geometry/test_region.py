@@ -80,6 +80,26 @@ def test_shores_that_differ_by_rounding_are_joined_in_any_units(scale, shift):
         assert min(np.hypot(*np.diff(region.curves[0], axis=0).T)) > 0.09 * scale
 
 
+@pytest.mark.parametrize("seed", [2279, 3515])
+def test_no_tile_is_lost_beside_a_shore_that_differs_by_rounding(seed):
+    """With these seeds, the union in floating point loses 2 to 6 units of area."""
+    random = np.random.default_rng(seed)
+    tiles = [square(0, 0, random.integers(1, 3)) + random.integers(0, 6, 2) for _ in range(14)]
+    angle, scale = random.random(), 10.0 ** random.integers(-9, 9)
+    turn = np.array([(np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))])
+    exact = shapely.union_all(shapely.polygons(tiles)).area
+    region = Region([shapely.Polygon((tile @ turn) * scale) for tile in tiles])
+    assert region.area / scale**2 == pytest.approx(exact)
+
+
+def test_a_hole_that_touches_the_outline_stays_a_hole_when_it_is_turned():
+    for angle in np.linspace(0.1, 1.5, 8):
+        turn = np.array([(np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))])
+        region = Region([square(0, 0, 1) @ turn, square(0, 0.1, 0.3) @ turn])
+        assert counts(region) == (1, 0, pytest.approx(0.91))
+        assert len(region.curves[0]) == 8
+
+
 def test_repeated_and_nearly_repeated_points_are_dropped():
     ring = np.repeat(square(0, 0, 1), 5, axis=0) + 1e-10 * np.random.default_rng(0).random((20, 2))
     assert len(Region([*ring, ring[0]]).curves[0]) == 4
@@ -93,6 +113,15 @@ def test_rings_that_are_not_valid_are_repaired_with_one_warning():
     with pytest.warns(UserWarning, match=r"2 rings .* shape\[0\]; shape\[2\]\.") as caught:
         assert counts(Region([bow_tie, square(0, 5, 1), spike])) == (4, 0, 4)
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("scale", [1, 0.1, 1e-7])
+def test_what_a_ring_winds_around_twice_is_inside(scale):
+    overshoot = [(0, 0), (3, 0), (3, 2), (1, 2), (1, 1), (2, 1), (2, 3), (0, 3)]
+    twice = [*square(5, 0, 1), *square(5, 0, 1)]
+    with pytest.warns(UserWarning, match="2 rings"):
+        region = Region(scale * np.array([overshoot, twice]))
+    assert counts(region) == (2, 0, pytest.approx(9 * scale**2, rel=1e-10, abs=0))
 
 
 @pytest.mark.parametrize(("hole", "expected"), [((3, 1, 2), (1, 0, 14)), ((5, 0, 1), (2, 0, 17))])
