@@ -17,7 +17,9 @@ lowest() {
     "$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 12) and "This needs Python 3.12.")'
     "$python" -m venv "$folder"
     "$python" scripts/lowest-versions.py >"$folder/lowest.txt"
-    "$folder/bin/python" -m pip install --quiet --only-binary :all: -r "$folder/lowest.txt" --editable .
+    # A newer pyparsing warns of names that the old Matplotlib uses, and plots are tested to be quiet.
+    "$folder/bin/python" -m pip install --quiet --only-binary :all: -r "$folder/lowest.txt" \
+        'pyparsing<3.3' --editable .
 }
 
 debian() {
