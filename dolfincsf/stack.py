@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import functools
 import importlib.util
+import logging
 import os
 import re
 import shlex
@@ -55,7 +56,7 @@ def require_dolfinx() -> None:
     require_ufl()
     prepare_mpi()
     try:
-        with _signal_handlers_kept():
+        with _signal_handlers_kept(), _warnings_kept_visible():
             importlib.import_module("mpi4py.MPI")  # first, or two MPI libraries may be loaded
             dolfinx = importlib.import_module("dolfinx")
             _refuse_older("DOLFINx", dolfinx.__version__)
@@ -131,6 +132,17 @@ def _signal_handlers_kept() -> Iterator[None]:
         for number, (action, handler) in saved.items():
             if signal.getsignal(number) is handler:  # else the program has set one meanwhile
                 sigaction(number, action, None)
+
+
+@contextlib.contextmanager
+def _warnings_kept_visible() -> Iterator[None]:
+    """Importing FFCx 0.9 sends every warning of the program to a logger that prints nothing."""
+    show = warnings.showwarning
+    try:
+        yield
+    finally:
+        if warnings.showwarning is not show:
+            logging.captureWarnings(False)
 
 
 @contextlib.contextmanager

@@ -100,6 +100,18 @@ def test_only_newer_releases_get_a_warning(tmp_path, version, petsc_version, unt
     assert re.findall(r"Warning: (.*) is untested", result.stderr) == untested
 
 
+@pytest.mark.parametrize("logged", [False, True], ids=["printed", "logged"])
+def test_warnings_go_where_they_went_before_fenicsx_was_loaded(tmp_path, logged):
+    as_ffcx_0_9_does = "import logging; logging.captureWarnings(True)\n"
+    stand_in(tmp_path, "dolfinx", dolfinx() + as_ffcx_0_9_does)
+    petsc(tmp_path, (3, 25, 0))
+    code = "import logging, warnings; from dolfincsf import stack\n"
+    code += "logging.basicConfig(); logging.captureWarnings(True)\n" * logged
+    result = python(code + "stack.require_dolfinx(); warnings.warn('Heed this.')", tmp_path)
+    assert "UserWarning: Heed this." in result.stderr
+    assert ("py.warnings" in result.stderr) == logged
+
+
 def test_an_old_release_is_refused_before_its_ufl_is_used(tmp_path):
     stand_in(tmp_path, "dolfinx", dolfinx(version="0.7.3"))
     stand_in(tmp_path, "ufl", "")
