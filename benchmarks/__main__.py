@@ -14,6 +14,8 @@ NAMES = [
     "contours",
     "scan",
     "tables",
+    "regions",
+    "level_sets",
 ]
 
 if __name__ == "__main__":
