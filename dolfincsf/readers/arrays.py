@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.readers.contour_matrix import contour_lines
+from dolfincsf.readers.contour_matrix import contour_lines, doubts_on_heads
 from dolfincsf.readers.gaps import inner, separates
 from dolfincsf.readers.outline import Floats, Outline
 from dolfincsf.readers.rings import number_rings, ring_starts
@@ -41,11 +41,15 @@ def split_points(points: Floats, where: str, closed: bool) -> list[Outline]:
     if not gaps and (contours := contour_lines(points, lambda row: f"point {row}")):
         return contours
     pieces = [
-        np.split(rows[a:b], ring_starts(points[rows[a:b]]))
+        np.split(rows[a:b], ring_starts(points[rows[a:b]], closed))
         for a, b in pairwise([0, *inner(gaps, points[rows]), len(rows)])
     ]
     if len(pieces) == len(pieces[0]) == 1:
-        return [Outline(points[rows], where)]
+        return [
+            Outline(
+                points[rows], where, doubts_on_heads(points[rows], lambda i: f"point {rows[i]}")
+            )
+        ]
     return number_rings(
         [[Outline(points[r], f"points {r[0]} to {r[-1]}") for r in rings] for rings in pieces]
     )

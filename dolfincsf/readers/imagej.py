@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from dolfincsf.readers.optional import library
-from dolfincsf.readers.outline import Floats, Outline, without_others
+from dolfincsf.readers.outline import Floats, Outline, distance, without_others
 from dolfincsf.readers.rings import nest
-from dolfincsf.readers.shapes import bezier, ellipse, rectangle
+from dolfincsf.readers.shapes import bezier, cubic_spline, ellipse, rectangle
 from dolfincsf.readers.source import Source
 from dolfincsf.readers.text import MAX_BYTES, read_bytes
 
@@ -87,13 +87,25 @@ def _outlines(roi: Any, where: str) -> list[Outline | None]:
             points = ellipse(box.mean(axis=0), *np.diag((box[1] - box[0]) / 2))
         else:
             points = rectangle(box[0], box[1], roi.rounded_rect_arc_size / 2)
-    remarks: tuple[str, ...] = ()
-    if roi.options & type(roi.options).SPLINE_FIT:
-        remarks = (
-            "only the control points of this spline are stored, and straight edges join them; "
-            "for the smooth curve, use Edit > Selection > Interpolate in ImageJ",
-        )
-    return [Outline(points, where, remarks, closed=kind in _AREAS)]
+    is_spline = roi.options & type(roi.options).SPLINE_FIT and kind not in ("rect", "oval")
+    if is_spline and len(points) > 2 and np.isfinite(points).all():
+        points = _spline(points, closed=kind in _AREAS)
+    return [Outline(points, where, closed=kind in _AREAS)]
+
+
+def _spline(knots: Floats, closed: bool) -> Floats:
+    """The curve that ImageJ draws through the points of a spline fit, which are all it stores.
+
+    It is a natural cubic spline whose parameter grows by the square root of each chord. ImageJ
+    closes it by going on for up to seven points at both ends.
+    """
+    count = len(knots)
+    extra = min(7, count) if closed else 0
+    if closed:
+        knots = knots[np.arange(-extra, count + extra + 1) % count]
+    steps = np.maximum(np.sqrt(distance(knots[1:], knots[:-1])), 1e-3)
+    pieces = cubic_spline(knots, steps)[extra : extra + count]
+    return np.concatenate([pieces[0][:1], *(bezier(piece)[1:] for piece in pieces)])
 
 
 def _composite(numbers: Floats) -> list[Floats]:

@@ -40,6 +40,25 @@ def rectangle(corner: ArrayLike, opposite: ArrayLike, rounding: float = 0) -> Fl
     return np.concatenate([arc(centers[k], a, b, (k + 2) * np.pi / 2, np.pi / 2) for k in range(4)])
 
 
+def cubic_spline(knots: Floats, steps: Floats) -> list[Floats]:
+    """The Bézier controls of each piece of a natural spline. `steps` are those of its parameter."""
+    h = steps[:, None]
+    slopes = np.diff(knots, axis=0) / h
+    # The second derivatives solve a tridiagonal system, and are zero at both ends.
+    diagonal, right = 2 * (steps[:-1] + steps[1:]), 6 * np.diff(slopes, axis=0)
+    for i in range(1, len(right)):
+        factor = steps[i] / diagonal[i - 1]
+        diagonal[i] -= factor * steps[i]
+        right[i] -= factor * right[i - 1]
+    second = np.zeros_like(knots)
+    for i in reversed(range(len(right))):
+        second[i + 1] = (right[i] - steps[i + 1] * second[i + 2]) / diagonal[i]
+    leaving = slopes - h * (2 * second[:-1] + second[1:]) / 6
+    arriving = slopes + h * (second[:-1] + 2 * second[1:]) / 6
+    controls = [knots[:-1], knots[:-1] + h * leaving / 3, knots[1:] - h * arriving / 3, knots[1:]]
+    return list(np.stack(controls, axis=1))
+
+
 def bezier(controls: ArrayLike) -> Floats:
     """Points on a Bézier curve of any degree, with both ends."""
     points = np.array(controls, dtype=float)

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from pycocotools import mask as coco_masks
 from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi
+from scipy.interpolate import CubicSpline
 
 from dolfincsf.readers.formats import read_outlines
 
@@ -83,12 +84,28 @@ def test_a_composite_roi_has_curved_pieces_and_holes(read):
     assert shapely.Polygon(points).area == pytest.approx(2 / 3 * 60 * 45, rel=2e-4)
 
 
-def test_a_line_or_a_spline_roi_comes_with_a_remark(read):
+def test_a_line_roi_comes_with_a_remark(read):
     assert_array_equal(read(roi("POLYLINE"), closed=False), KITE)
     with pytest.warns(UserWarning, match="does not end where it starts"):
         read(roi("FREELINE"))
-    with pytest.warns(UserWarning, match="control points"):
-        read(roi(options=ROI_OPTIONS.SPLINE_FIT))
+
+
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize(
+    "knots", [KITE, [*KITE[:3], [25, 41], [27, 30], [12, 28], [9, 15], [20, 4]]]
+)
+def test_a_spline_roi_gives_the_centripetal_spline_through_its_points(read, knots, closed):
+    data = roi("POLYGON" if closed else "POLYLINE", knots, options=ROI_OPTIONS.SPLINE_FIT)
+    points = read(data, closed=closed)
+    knots = np.array(knots + knots[:closed])
+    t = np.r_[0, np.cumsum(np.linalg.norm(np.diff(knots, axis=0), axis=1) ** 0.5)]
+    spline = CubicSpline(t, knots, bc_type="periodic" if closed else "natural")
+    exact = spline(np.linspace(0, t[-1], 5000))
+    assert_array_equal(points[0], knots[0])
+    # ImageJ's closed spline is only nearly periodic.
+    error = shapely.distance(shapely.points(points), shapely.LineString(exact)).max()
+    assert error < (0.03 if closed else 1e-4)
+    assert shapely.Polygon(points).area == pytest.approx(shapely.Polygon(exact).area, rel=2e-3)
 
 
 def test_a_roi_set_keeps_its_order_and_survives_a_damaged_member(read):

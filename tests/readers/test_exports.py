@@ -32,6 +32,8 @@ def table(rows, separator=",", form="{}"):
 OUTER, HOLE = oval(14, 30, 18, (70, 45)), oval(8, 6, 6, (66, 44))[::-1]
 OTHER, THIRD = oval(10, 9, 12, (125, 50)), oval(6, 5, 5, (20, 90))
 SEPARATORS = [",", "\t", " ", ", "]
+NUMBERED = ["X,Y,X.1,Y.1", "x (mm),y (mm),x (mm).1,y (mm).1", "x,y,x2,y2", "col,row,col.1,row.1"]
+NUMBERED += ["X...1,Y...2,X...3,Y...4", "col1,row1,col2,row2", "lon,lat,lon_1,lat_1"]
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e6])
@@ -130,6 +132,11 @@ def test_a_first_point_at_0_1_is_doubted_only_where_it_sticks_out(read):
     [
         *((header, "{}") for header in ("# row,col", "Row,Column", "# rows cols", '"r","c"')),
         *((header, "{}") for header in ("% (row, col)", "row_px,col_px", "centroid-0,centroid-1")),
+        *((header, "{}") for header in ("# dim0 dim1", "dim_0,dim_1", "# Dim 0, Dim 1")),
+        *((header, "{}") for header in ("# line sample", "Line,Sample", "% line, pixel")),
+        ("# id line sample", "{i},{}"),
+        ("# dim[0] dim[1]", "{}"),
+        ("line,sample,y,x", "1,{i},{}"),
         ("index,axis-0,axis-1", "{i},{}"),
         ("index,axis-0,axis-1,axis-2", "{i},7,{}"),
         ("index,shape-type,vertex-index,axis-0,axis-1", "0,polygon,{i},{}"),
@@ -147,6 +154,11 @@ def test_x_is_the_column_of_an_image(read, header, form):
         "# converted from r, theta",
         "# r z",
         "# col,row",
+        "# sample line",
+        "# HeLa cell line, sample B",
+        "# line 1, sample 1",
+        "# x1 x2",
+        "# my curve",
         "# 14 rows, 2 columns",
         "# angle = 30",
         "# angle 30",
@@ -223,7 +235,7 @@ def test_many_unnamed_columns_are_not_taken_for_curves(read):
 
 
 @pytest.mark.parametrize("separator", [",", "\t"])
-@pytest.mark.parametrize("header", ["cell,,nucleus,\nX,Y,X,Y", "x1,y1,x2,y2"])
+@pytest.mark.parametrize("header", ["cell,,nucleus,\nX,Y,X,Y", "x1,y1,x2,y2", *NUMBERED])
 @pytest.mark.parametrize("curves", [(OUTER, THIRD), (THIRD, OUTER), (OUTER, OTHER)])
 def test_curves_of_any_lengths_may_stand_side_by_side(read, separator, header, curves):
     halves = [table(points).split() + [","] * (14 - len(points)) for points in curves]
@@ -242,6 +254,14 @@ def test_curves_of_any_lengths_may_stand_side_by_side(read, separator, header, c
         ("row,col\n" + table(OUTER), None, False),
         ("0.5,15\n" + table(ring(OUTER)), None, False),
         ("# r theta\n" + table(OUTER), None, False),
+        ("# dim0 dim1\n" + table(OUTER), None, False),
+        ("# line sample\n" + table(OUTER), None, False),
+        ("# sample line\n" + table(OUTER), None, True),
+        ("# dim1 dim2\n" + table(OUTER), None, True),
+        ("X,Y,X.1,Y.1\n" + table(np.hstack([OUTER, OUTER + 99])), None, False),
+        ("X,Y,X.1,Y.1\n" + table(np.hstack([OUTER, OUTER + 99])), 0, True),
+        (table(OUTER) + table(ring(HOLE)), None, False),
+        (table(OUTER) + table(ring(OTHER)), 0, False),
         (table(ring(OUTER)) + table(ring(HOLE)), None, False),
         (table(ring(OUTER)) + table(ring(OTHER)) + "\n" + table(THIRD), 0, False),
         (table(ring(OUTER)) + table(ring(OTHER)) + "\n" + table(THIRD), 1, True),
@@ -266,6 +286,9 @@ def test_an_empty_line_does_not_cut_a_curve_between_rows_of_nan(read):
     ("text", "message"),
     [
         ("# y, x\n" + table(OUTER.T), "puts y before x"),
+        ("# points as (line, sample)\n" + table(OUTER, " "), "puts y before x"),
+        ("# order: yx\n" + table(OUTER, " "), "puts y before x"),
+        ("# dim 0 dim 1\n" + table(OUTER, " "), "puts y before x"),
         ("# row, col\n" + table([OUTER.ravel()]), "puts y before x"),
         ("row index  column index\n" + table(OUTER, " "), "puts y before x"),
         ("# polar coordinates r theta\n" + table(OUTER, " "), "one is an angle"),
@@ -291,3 +314,90 @@ def test_the_numbers_of_two_rows_are_no_point(read):
         assert_array_equal(read(table([["", *map(str, names)]]) + numbered), OUTER)
     with pytest.raises(ValueError, match="may number the rows"):
         read(numbered)
+
+
+@pytest.mark.parametrize("repeats", [(0, 1), (0, 1, 1), (1, 0, 1), (0, 1, 0)])
+@pytest.mark.parametrize("kind", ["table", "json"])
+def test_a_ring_that_does_not_repeat_its_first_point_ends_at_one_that_does(read, repeats, kind):
+    curves = [OUTER, OTHER + 20, THIRD][: len(repeats)]
+    points = np.concatenate([ring(c) if r else c for c, r in zip(curves, repeats, strict=True)])
+    text = table(points) if kind == "table" else json.dumps(points.tolist())
+    for index, curve in enumerate(curves):
+        assert_array_equal(read(text, index=index), curve)
+
+
+SQUARE = np.array([(0, 0), (10, 0), (10, 10), (0, 10)])
+
+
+@pytest.mark.parametrize(("outer", "hole"), [(OUTER, HOLE), (SQUARE, 0.6 * SQUARE + 2)])
+def test_a_hole_is_found_if_only_one_of_the_rings_repeats_its_first_point(read, outer, hole):
+    for rings in [(outer, ring(hole)), (ring(outer), hole), (hole, ring(outer))]:
+        with pytest.warns(UserWarning, match="1 hole"):
+            assert_array_equal(read(table(np.concatenate(rings))), outer)
+
+
+def test_a_last_ring_that_may_be_a_loop_of_the_curve_is_pointed_out(read):
+    points = np.concatenate([SQUARE, ring(np.array([(-4, 5), (-12, 9), (-12, 1)]))])
+    with pytest.warns(UserWarning, match="repeats point 4"):
+        assert_array_equal(read(table(points)), points)
+    assert_array_equal(read(table(points), closed=False), points)
+
+
+@pytest.mark.parametrize("shift", [0, 1, 2, 15, 19, 20, 21, 22, 39, 40, 41, 42, 59])
+def test_a_smooth_curve_that_crosses_itself_at_a_point_stays_whole(read, shift):
+    t = 2 * np.pi * (np.arange(60) + shift) / 60
+    eight = np.column_stack([np.sin(t), np.sin(2 * t)])
+    limacon = (0.5 + np.cos(t))[:, None] * np.column_stack([np.cos(t), np.sin(t)])
+    for points in (eight, limacon):
+        assert_array_equal(read(table(points)), points)
+
+
+@pytest.mark.parametrize("header", ["x,y,x_err,y_err", "x,y,x0,y0", "x,y,x^2,y^2", "x,y,x2,t"])
+def test_columns_that_are_named_after_x_and_y_are_no_second_curve(read, header):
+    assert_array_equal(read(f"{header}\n" + table(np.hstack([OUTER, OUTER**2]))), OUTER)
+
+
+@pytest.mark.parametrize("header", ["# dim1 dim2", "# v u", "# iy ix", "% height, width", "# i j"])
+def test_names_that_may_put_the_row_first_are_pointed_out(read, header):
+    with pytest.warns(UserWarning, match="are read as x and y"):
+        assert_array_equal(read(f"{header}\n" + table(OUTER)), OUTER)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_an_open_contour_on_a_grid_loses_its_head_however_near(read, write, transposed):
+    line = [(3, 4.2), (3.6, 5), (4, 5.4), (4.7, 6), (5, 6.2), (6, 6.7)]
+    matrix = np.array([(2.5, 6), *line])
+    text = table(matrix.T if transposed else matrix)
+    with pytest.warns(UserWarning, match="not as a point"):
+        assert_array_equal(read(text, closed=False), line)
+    assert not curve_is_read_as_before(write(text), None, False)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_first_row_that_may_head_a_contour_is_pointed_out(read, write, transposed):
+    matrix = np.array([(10, 9), *oval(24, 5, 5, (6, 8))[:9]])
+    text = table(matrix.T if transposed else matrix)
+    with pytest.warns(UserWarning, match="may be a contour's level"):
+        assert_array_equal(read(text, closed=False), matrix)
+    assert curve_is_read_as_before(write(text), None, False)
+
+
+def test_open_contours_near_their_heads_are_separate_curves(read):
+    first, second = oval(24, 5, 5, (6, 8))[:9], oval(24, 3, 3, (8, 8))[:7]
+    text = table([(10, 9), *first, (10, 7), *second])
+    assert_array_equal(read(text, index=0, closed=False), first)
+    assert_array_equal(read(text, index=1, closed=False), second)
+
+
+def test_a_first_point_on_the_curve_is_no_head_whatever_its_y(read):
+    points = oval(21, 10, 7, (20, 20))
+    assert_array_equal(read(table(points)), points)
+
+
+def test_coarse_rings_are_told_apart_by_a_jump_that_cuts_one(read):
+    first, second = oval(12, 20, 10, (110, 30)), oval(12, 8, 8, (140, 30))
+    assert_array_equal(read(table(first) + table(ring(second)), index=0), first)
+    with pytest.warns(UserWarning, match="look like 2 curves"):
+        read(table(first) + table(second))
+    with pytest.warns(UserWarning, match="look like 2 curves"):
+        read(table(first) + table(oval(12, 5, 5, (110, 30))[::-1]))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dolfincsf.readers.outline import Floats, distance, off_plane
 from dolfincsf.readers.rings import is_simple
 from dolfincsf.readers.tables.layout import BLANKS
-from dolfincsf.readers.tables.names import is_polar, named, words
+from dolfincsf.readers.tables.names import axis_columns, is_polar, named, words
 from dolfincsf.readers.tables.numerals import is_missing
 from dolfincsf.readers.tables.table import Table
 from dolfincsf.remarks import remark
@@ -22,7 +22,7 @@ _TOTALS = re.compile(
 
 def coordinate_columns(table: Table) -> list[list[int]]:
     """The columns of x, y and perhaps z. Curves that stand side by side have a set each."""
-    x, y, z = (named(table.names, axis) for axis in "xyz")
+    x, y, z = axis_columns(table.names)
     if not (x and y):
         return [_by_position(table)]
     if len(x) != len(y) or set(x) & set(y) or (len(x) > 1 and len(z) not in (0, len(x))):

@@ -16,6 +16,7 @@ from dolfincsf.readers.tables.names import (
     is_angle,
     is_function_of_angle,
     is_polar,
+    may_put_row_first,
     named,
     named_plainly,
     words,
@@ -24,7 +25,11 @@ from dolfincsf.readers.tables.numerals import is_missing, value
 from dolfincsf.remarks import remark
 
 _ROW_BEFORE_COLUMN = re.compile(
-    r"\brows?(?:\W+(?:index|indices|number))?\W+col(?:umn)?s?\b(?!\W*\d)", re.IGNORECASE
+    r"\brows?(?:\W+(?:index|indices|number))?\W+col(?:umn)?s?\b(?!\W*\d)"
+    r"|(?<!cell )\bline(?:\s*[,;/]\s*| and | (?:index|number)\W+)sample\b(?!\W*\d)"
+    r"|\b(dim|dimension|axis)[-_ ]?0\W+\1[-_ ]?1\b"
+    r"|^\W*(?:(?:order|axes|coordinates|coords)\W+)?(?:yx|rc)\W*$",
+    re.IGNORECASE,
 )
 
 
@@ -98,7 +103,7 @@ def _other_names(line: str, layout: Layout) -> list[str]:
     for names in (*_readings(line, layout), aligned, in_prose):
         if filled_width(names) != layout.width or not all(map(words, names[: layout.width])):
             continue
-        if is_polar(names) or sorted(map(words, names)) == [["i"], ["j"]]:
+        if is_polar(names) or may_put_row_first(names):
             return names
     return []
 
@@ -136,6 +141,7 @@ def _is_units(line: str, layout: Layout) -> bool:
 
 def _compare_units(names: list[str], units: list[str], where: str) -> None:
     x, y = named(names, "x")[0], named(names, "y")[0]
+    units = ["" if unit.isdigit() else unit for unit in units]  # a subscript, as in 'dim[0]'
     if max(x, y) < len(units) and units[x] and units[y] and units[x].lower() != units[y].lower():
         remark(f"{where}: x is in {units[x]} and y in {units[y]}, and neither is converted")
 

@@ -54,7 +54,7 @@ def _by_gaps(
                 "but counts as a curve; check for an empty line inside a curve"
             )
     return [
-        _rings(table, points, np.arange(a, b), ring_starts(points[a:b]), "", tuple(remarks))
+        _rings(table, points, np.arange(a, b), ring_starts(points[a:b], closed), "", tuple(remarks))
         for a, b in pairwise([0, *starts, len(points)])
     ]
 
@@ -83,7 +83,7 @@ def _by_id(
         broken = rows[-1] - rows[0] >= len(rows) or not blanks.isdisjoint(rows[1:])
         remarks = ("its rows are not all adjacent, and are joined in order",) if broken else ()
         own = points[rows]
-        starts = ring_starts(own)
+        starts = ring_starts(own, closed)
         # The rings of one id may also be told apart by a column such as R's 'hole' or 'piece'.
         hints = [_changes([table.columns[i][row] for row in rows]) for i in others]
         for hint in [[k for k, row in enumerate(rows) if row in blanks], *hints]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dolfincsf.readers.contour_matrix import contour_lines
+from dolfincsf.readers.contour_matrix import contour_lines, doubts_on_heads
 from dolfincsf.readers.gaps import separates
 from dolfincsf.readers.outline import Floats, Outline
 from dolfincsf.readers.source import Source
@@ -71,7 +71,8 @@ def _in_columns(table: Table, used: list[int], closed: bool) -> list[Outline]:
     outlines = divide(table, points, used, closed)
     if closed and len(outlines) == 1:
         airfoils.check_not_two_sides(points, lines, name)
-    return outlines
+    doubts = doubts_on_heads(points, lambda row: f"line {lines[row]}")
+    return [replace(outlines[0], remarks=outlines[0].remarks + doubts), *outlines[1:]]
 
 
 def _points(table: Table, used: list[int], closed: bool) -> tuple[Table, Floats]:

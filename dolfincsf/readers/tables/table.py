@@ -20,7 +20,7 @@ from dolfincsf.readers.tables.layout import (
     sniff,
     split,
 )
-from dolfincsf.readers.tables.names import named
+from dolfincsf.readers.tables.names import axis_columns
 from dolfincsf.readers.tables.numerals import parse_columns
 
 MAX_LINE = 10_000
@@ -134,11 +134,12 @@ def _columns(
     counts = first[0] in ("0", "1") and all(map(str.isdigit, first)) and len(set(first)) > 1
     if len(names) == layout.width - 1 and counts and first == sorted(set(first), key=int):
         names = ["", *names]  # R and pandas leave the row numbers without a name
-    has_axes = named(names, "x") and named(names, "y")
+    x, y, _ = axis_columns(names)
+    has_axes = x and y
     width = len(names) if has_axes else max(len(names), layout.width)
     # Only between blanks, or before the last number, can a missing cell shift the others.
     least = width if layout.delimiter == BLANKS else min(width, layout.numeric[-1] + 1)
-    if layout.delimiter != BLANKS and len(named(names, "x")) == len(named(names, "y")) > 1:
+    if layout.delimiter != BLANKS and len(x) == len(y) > 1:
         least = 2  # curves that stand side by side end at different rows
 
     cells: list[str] = []
