@@ -4,6 +4,7 @@ import numpy as np
 
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.events import lost_curves
+from dolfincsf.geometry.rings import part_numbers
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.problem import Problem
@@ -36,9 +37,18 @@ class AreaLaw:
         halfway, gains = lawful + old_gains, half * self._rates(new)
         is_lost, origins = np.zeros(len(lawful), dtype=bool), np.arange(len(lawful))
         if cut is not None:
-            is_lost, origins = lost_curves(moved, cut), _origins(moved, cut)
-            early = np.maximum((halfway + old_gains) * np.sign(old.areas), 0)[is_lost].sum()
-            self.drift = max(self.drift, float(early))
+            is_lost, origins, parts = (
+                lost_curves(moved, cut),
+                _origins(moved, cut),
+                part_numbers(old),
+            )
+            left = (halfway + old_gains) * np.sign(old.areas)
+            # Curves that have met all round must stay in the sum together, or leave it together.
+            is_etched_away = (np.bincount(parts, ~is_lost)[parts] == 0) & (cut.overlap <= 0)
+            is_lost &= (left < np.abs(old.areas) / 2) | is_etched_away
+            self.drift = max(
+                self.drift, min(float(np.maximum(left, 0)[is_lost].sum()), cut.removed)
+            )
             self.uncertainty += (
                 np.count_nonzero(~cut.is_old) * self._loss * half + abs(cut.overlap) / 2
             )

@@ -17,11 +17,9 @@ from dolfincsf.driver.schedule import SAME_TIME, next_stop
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, Settings
 from dolfincsf.driver.watch import Watch
 from dolfincsf.geometry.curves import Curves
-from dolfincsf.geometry.events import changes
 from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import Array, describe_point
-from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.measures import Measures
 from dolfincsf.scheme.euler import Start, Step, StepError
@@ -170,21 +168,13 @@ class Run:
             now, cut = self._reshaper.apply(now, cut)
             self._steps.carry(cut)
             step.remeshed = True
-            found = self._events(before._replace(curves=moved.moved(-step.u)), dt, cut)
+            start = before._replace(curves=moved.moved(-step.u))  # as it was remeshed
+            found = [Event(*each) for each in self._reshaper.events(start, dt, step.u, cut)]
             self.events += found
             is_at_rest &= not found
         self._watch.observe(before, step, moved, cut, now)
         self._now = now
         return step, is_at_rest
-
-    def _events(self, start: Start, dt: float, cut: Cut) -> list[Event]:
-        """A contact counts from the step's end. A small curve may have vanished long before."""
-        assert self._reshaper is not None
-        found = []
-        for kind, position, curve in changes(start.curves, cut):
-            after = dt if curve is None else min(self._reshaper.lifetime(start, curve), dt)
-            found.append(Event(start.t + float(after), kind, tuple(position.tolist())))
-        return sorted(found, key=lambda event: event.t)
 
     def _end(self, status: Status, message: str) -> None:
         self.status, self.message = status, message

@@ -7,9 +7,10 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from dolfincsf.geometry.curves import Curves
-from dolfincsf.geometry.rings import part_numbers
+from dolfincsf.geometry.rings import as_geometry, part_numbers
 from dolfincsf.geometry.vectors import Array, Indices, cross
 from dolfincsf.geometry.winding import Cut
 
@@ -19,7 +20,15 @@ class Change(NamedTuple):
 
     kind: str
     position: Array
-    curve: int | None = None  # the old curve that has shrunk away, if that is what happened
+    fraction: float = 1.0  # of the step, at which it happened
+    curve: int | None = None  # an old curve that is gone, whose own life says when
+
+
+class Contact(NamedTuple):
+    """Two stretches of the old boundary that have met, each by its first and last node."""
+
+    kind: str
+    stretches: tuple[tuple[int, int], ...]
 
 
 def lost_curves(old: Curves, cut: Cut) -> np.ndarray:
@@ -27,15 +36,20 @@ def lost_curves(old: Curves, cut: Cut) -> np.ndarray:
     return np.bincount(old.topology.curve_of_edge[cut.source], minlength=len(old.areas)) == 0
 
 
-def changes(old: Curves, cut: Cut) -> list[Change]:
-    """The kind and the position of each change that has led from ``old`` to ``cut``."""
-    found, topology = contacts(old, cut), old.topology
-    centers = topology.sums(old.points) / topology.edge_counts[:, None]
+def changes(old: Curves, u: Array, cut: Cut) -> list[Change]:
+    """The changes that have led from ``old``, by u, to ``cut``."""
+    found, topology = [_located(old, u, contact) for contact in contacts(old, cut)], old.topology
     parts, is_lost = part_numbers(old), lost_curves(old, cut)
-    is_part_left = np.bincount(parts, ~is_lost) > 0
-    is_closed, is_gone = is_lost & (old.areas < 0), (old.areas > 0) & ~is_part_left[parts]
-    for kind, which in (("hole_close", is_closed), ("vanish", is_gone)):
-        found += [Change(kind, centers[i], i) for i in np.flatnonzero(which).tolist()]
+    is_gone = np.where(old.areas > 0, np.bincount(parts, ~is_lost)[parts] == 0, is_lost)
+    centers = topology.sums(old.points) / topology.edge_counts[:, None]
+    kinds = np.where(old.areas > 0, "vanish", "hole_close")
+    if (outer := np.flatnonzero(is_gone & (old.areas > 0))).size:
+        # A part that has grown into another all round leaves no node either.
+        covered = shapely.intersects_xy(
+            as_geometry(cut.curves), old.points[topology.first_edges[outer]]
+        )
+        kinds[outer[covered]] = "merge"
+    found += [Change(str(kinds[i]), centers[i], curve=i) for i in np.flatnonzero(is_gone).tolist()]
 
     # Several things may happen at one spot in one step. Then at least the counts are right.
     count = Counter(change.kind for change in found)
@@ -49,7 +63,7 @@ def changes(old: Curves, cut: Cut) -> list[Change]:
     return found
 
 
-def contacts(old: Curves, cut: Cut) -> list[Change]:
+def contacts(old: Curves, cut: Cut) -> list[Contact]:
     """Where the boundary has met itself, from either side.
 
     There the new boundary jumps from one stretch of the old to another. Following the old one on
@@ -65,7 +79,7 @@ def contacts(old: Curves, cut: Cut) -> list[Change]:
     jump_into = dict(zip(cut.source[enter].tolist(), range(len(enter)), strict=True))
     partners = [jump_into.get(node, i) for i, node in enumerate(goes_on.tolist())]
 
-    corners = new.points[new.topology.heads[leave]]
+    stretches = list(zip(cut.source[leave].tolist(), goes_on.tolist(), strict=True))
     is_concave = cross(new.edges[leave], new.edges[new.topology.previous[enter]]) < 0
     old_parts = part_numbers(old)[old_curve[cut.source[leave]]].tolist()
     new_parts = part_numbers(new)[new_curve[leave]].tolist()
@@ -77,8 +91,30 @@ def contacts(old: Curves, cut: Cut) -> list[Change]:
             kind = "merge" if joined_old.join(old_parts[i], old_parts[j]) else "hole_open"
         else:  # they have been eaten through
             kind = "split" if joined_new.join(new_parts[i], new_parts[j]) else "hole_close"
-        found.append(Change(kind, (corners[i] + corners[j]) / 2))
+        found.append(Contact(kind, (stretches[i], stretches[j])))
     return found
+
+
+def _located(old: Curves, u: Array, contact: Contact) -> Change:
+    """When and where the two stretches first touch, if their nodes move straight."""
+    topology, nodes = old.topology, []
+    for first, last in contact.stretches:
+        start, count = (
+            a[topology.curve_of_edge[first]] for a in (topology.first_edges, topology.edge_counts)
+        )
+        nodes.append(start + (first - start + np.arange((last - first - 1) % count + 2)) % count)
+    early, late = 0.0, 1.0
+    for _ in range(8):
+        lines = [shapely.linestrings(old.points[i] + (early + late) / 2 * u[i]) for i in nodes]
+        early, late = (
+            (early, (early + late) / 2)
+            if shapely.intersects(*lines)
+            else ((early + late) / 2, late)
+        )
+    lines = [shapely.linestrings(old.points[i] + early * u[i]) for i in nodes]
+    return Change(
+        contact.kind, shapely.get_coordinates(shapely.shortest_line(*lines)).mean(axis=0), late
+    )
 
 
 def _next_on_curve(nodes: Indices, curve_of_node: Indices) -> Indices:

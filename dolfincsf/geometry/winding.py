@@ -20,27 +20,32 @@ class Cut(NamedTuple):
     source: Indices  # each node's old number; for a crossing, that of the last old node before it
     is_old: np.ndarray  # False at the crossings
     overlap: float  # the area that was covered twice, less that which was turned inside out
-    removed: float  # the area of the curves that were too small to go on
+    removed: float  # the area of the curves that the step has all but consumed
 
 
-def cut(old: Curves, u: Array, least_radius: float) -> Cut | None:
-    """The boundary of the region after its curves have moved by u, or None if that is still it."""
+def cut(old: Curves, u: Array, least_radius: float, spare_steps: float) -> Cut | None:
+    """The boundary of the region after its curves have moved by u, or None if that is still it.
+
+    A curve thinner than ``least_radius`` goes if ``spare_steps`` more such steps would consume it.
+    """
     moved, source = old.moved(u), old.topology.tails
     curves, is_old = moved, np.ones(len(u), dtype=bool)
     if (moved.areas * old.areas <= 0).any() or not shapely.is_valid(rings.as_geometry(moved)):
         curves = _where_positive(moved)
         source, is_old = _sources(moved.points, curves)
-    spent = _spent(
-        curves,
-        u.take(source, axis=0),
-        (old.edges / old.lengths[:, None]).take(source, axis=0),
-        least_radius,
+    tangents = (old.edges / old.lengths[:, None]).take(source, axis=0)
+    is_consumed, is_thin = _spent(
+        curves, u.take(source, axis=0), tangents, least_radius, spare_steps
     )
+    spent = is_consumed | is_thin
     spent = _with_those_inside(curves, spent | (curves.topology.sums(is_old.astype(int)) == 0))
     if curves is moved and not spent.any():
         return None
     left, nodes = rings.select(curves, ~spent)
-    overlap, removed = moved.areas.sum() - curves.areas.sum(), np.abs(curves.areas[spent]).sum()
+    overlap, removed = (
+        moved.areas.sum() - curves.areas.sum(),
+        np.abs(curves.areas[spent & ~is_thin]).sum(),
+    )
     return Cut(left, source[nodes], is_old[nodes], float(overlap), float(removed))
 
 
@@ -68,15 +73,19 @@ def _sources(points: Array, curves: Curves) -> tuple[Indices, np.ndarray]:
     return found[last], is_old
 
 
-def _spent(curves: Curves, u: Array, old_tangents: Array, least_radius: float) -> np.ndarray:
-    """The curves that half of the same step would consume, or that it has turned round.
+def _spent(
+    curves: Curves, u: Array, old_tangents: Array, least_radius: float, spare_steps: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The curves that the step has turned round or half of it would consume; and the thin ones.
 
     A curve that passes through its own centre is turned by 180°, and keeps its winding number.
     """
-    sums, radius = curves.topology.sums, np.sqrt(np.abs(curves.areas) / np.pi)
-    inward = -np.sign(curves.areas) * sums(dot(u, curves.area_gradient)) / sums(curves.lengths)
+    sums, areas = curves.topology.sums, np.abs(curves.areas)
+    lengths = sums(curves.lengths)
+    inward = -np.sign(curves.areas) * sums(dot(u, curves.area_gradient)) / lengths
     is_turned = sums(dot(old_tangents, curves.edges)) < 0
-    return is_turned | ((inward > 0) & (radius < np.maximum(inward / 2, least_radius)))
+    is_thin = 2 * areas / lengths < np.minimum(least_radius, max(spare_steps, 1) * inward)
+    return is_turned | (np.sqrt(areas / np.pi) < inward / 2), is_thin
 
 
 def _with_those_inside(curves: Curves, spent: np.ndarray) -> np.ndarray:

@@ -1,12 +1,13 @@
-"""The weak form of one step: equation (2.3) of Deckelnick and Nürnberg.
+"""The weak form of one step: equation (2.3) of Deckelnick and Nürnberg, with a forcing.
 
 Given xᵐ, find x such that for all η
 
     (H(xᵐ, xᵐ_ρ) (x − xᵐ)/Δt, η)ʰ + (Φ_p(xᵐ, x_ρ), η_ρ)ʰ + (Φ⁺_z(x, x_ρ) + Φ⁻_z(xᵐ, x_ρ), η)ʰ
         = (f M(xᵐ, ν) H(xᵐ, xᵐ_ρ) ν, η)ʰ
 
-The paper has the mobility M = γ; another one multiplies H by γ/M. ``energy`` derives Φ and H, and
-``symbols`` explains the names in capitals.
+The paper has the mobility M = γ; another one multiplies H by γ/M. Its printed forcing lacks the
+factor M: see docs/method.md. A user's term is added on the right, and VELOCITY is zero except in a
+multistep method. ``energy`` derives Φ and H, and ``symbols`` explains the names in capitals.
 """
 
 import ufl

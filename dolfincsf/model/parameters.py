@@ -42,12 +42,25 @@ def literal(value: Array) -> Expr:
     return ufl.as_tensor(value.tolist()) if value.shape else float(value)
 
 
-def agree(first: Any, second: Any, values: Mapping[int, Array]) -> bool:
-    """Whether two expressions, or two forms, are equal at a few samples.
+def substituted(result: Any, values: Mapping[int, Array]) -> Expr:
+    """An expression, or a form's integrand, with these values for its constants."""
 
-    UFL answers ``delta == 0`` with False whatever the value. Only a comparison with what a function
-    makes of plain numbers shows that it has taken the wrong branch.
-    """
+    def with_values(node: Expr, *operands: Expr) -> Expr:
+        if isinstance(node, Parameter) and node.count() in values:
+            return ufl.as_ufl(literal(values[node.count()]))
+        return node._ufl_expr_reconstruct_(*operands) if operands else node
+
+    return Formula(map_expr_dag(with_values, _integrand(result))).expression
+
+
+def _integrand(result: Any) -> Expr:
+    if isinstance(result, ufl.Form):
+        return ufl.as_ufl(sum(integral.integrand() for integral in result.integrals()))
+    return result
+
+
+def agree(first: Any, second: Any, values: Mapping[int, Array]) -> bool:
+    """Whether two expressions, or two forms, are equal at a few samples."""
     samples = {**values, Z.count(): _PLACES, P.count(): _PLACES[::-1] - 0.1}
 
     def with_samples(node: Expr, *operands: Expr) -> Expr:
@@ -61,9 +74,7 @@ def agree(first: Any, second: Any, values: Mapping[int, Array]) -> bool:
         return node._ufl_expr_reconstruct_(*operands) if operands else node
 
     def sampled(result: Any) -> Array:
-        if isinstance(result, ufl.Form):
-            result = sum(integral.integrand() for integral in result.integrals())
-        expression = map_expr_dag(with_samples, Formula(result).expression)
+        expression = map_expr_dag(with_samples, Formula(_integrand(result)).expression)
         return Formula(expression).evaluate(samples, _PLACES.shape[1:])
 
     return np.allclose(sampled(first), sampled(second), rtol=1e-9, atol=0, equal_nan=True)

@@ -18,7 +18,7 @@ from ufl.differentiation import CompoundDerivative
 
 from dolfincsf.arguments import suggestion
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.model.parameters import Preset, agree, as_array, literal
+from dolfincsf.model.parameters import Preset, agree, as_array, literal, substituted
 from dolfincsf.model.symbols import FIRST_PARAMETER_SLOT, INTERVAL, Expr, Parameter
 
 UFL_ADVICE = (
@@ -36,6 +36,7 @@ class Tracer:
     ) -> None:
         self.values: dict[int, Array] = {}
         self._slots, self._accepted = itertools.count(first_slot), set[str]()
+        self._positional: dict[str, str] = {}
         given = sorted((parameters or {}).items())
         self._arguments = {name: self._symbol(name, value) for name, value in given}
 
@@ -77,17 +78,26 @@ class Tracer:
         if isinstance(function, Preset):
             result = self._with_constants(function.keywords, call, result)
         numbers = {
-            name: literal(self.values[given.count()])
+            name: ufl.as_ufl(literal(self.values[given.count()]))
             for name, given in keywords.items()
             if isinstance(given, Parameter)
         }
+        # UFL answers `delta == 0` with False whatever the value. Only what the function makes of
+        # the numbers themselves shows that it has taken the wrong branch.
         try:
-            is_right = not numbers or agree(result, call(numbers), self.values)
+            if not numbers or self._are_same(result, plain := call(numbers)):
+                return result
+            is_right = agree(result, plain, self.values)
         except (ArithmeticError, ValueError):
-            is_right = True  # as for 1/eps with eps = 0, which the checks of γ will report
+            return result  # as for 1/eps with eps = 0, which the checks of γ will report
         if not is_right:
             raise ValueError(f"{role} makes a Python test on a real parameter. {UFL_ADVICE}")
-        return result
+        return plain  # they may differ where there is no sample
+
+    def _are_same(self, first: Any, second: Any) -> bool:
+        return (
+            len(set(fingerprint(substituted(each, self.values) for each in (first, second)))) == 1
+        )
 
     def _with_constants(
         self, preset: Mapping[str, object], call: Callable[..., Any], plain: Any
@@ -98,7 +108,7 @@ class Tracer:
             if isinstance(value, float) and math.isfinite(value):
                 trial = constants | {name: self._symbol(name, value)}
                 with contextlib.suppress(Exception):  # whatever it needs a Python number for
-                    if agree(traced := call(trial), plain, self.values):
+                    if self._are_same(traced := call(trial), plain):
                         result, constants = traced, trial
         return result
 
@@ -110,6 +120,7 @@ class Tracer:
             raise ValueError(
                 f"The function must be callable as {role}, but it takes {signature}."
             ) from None
+        self._positional |= dict.fromkeys(taken, role)
         keywords: dict[str, object] = {}
         preset = function.keywords if isinstance(function, Preset) else {}
         for name, argument in signature.parameters.items():
@@ -133,9 +144,10 @@ class Tracer:
     def refuse_unused_parameters(self) -> None:
         """A parameter that reaches no function is a misspelling, and would go unnoticed."""
         for name in self._arguments.keys() - self._accepted:
-            raise ValueError(
-                f"No function takes the parameter {name!r}. {suggestion(name, self._accepted)}"
-            )
+            advice = suggestion(name, self._accepted)
+            if name in self._positional:
+                advice = f"That name is one of the arguments of {self._positional[name]}."
+            raise ValueError(f"No function takes the parameter {name!r}. {advice}")
 
 
 def _is_built_in(function: object) -> bool:

@@ -91,7 +91,7 @@ class ControlledSteps:
             if dt < left and dt < 16 * EPSILON * t:
                 break
             try:
-                step, accepted = self._try(start, dt, scales)
+                step, accepted = self._try(start, dt, stop, scales)
             except StepError as failure:
                 trouble = str(failure)
                 self._retreat(t, dt, trouble)
@@ -124,7 +124,7 @@ class ControlledSteps:
                 "or a jump on the curve, smooth it"
             )
 
-    def _try(self, start: Start, dt: float, scales: Scales) -> tuple[Step, bool]:
+    def _try(self, start: Start, dt: float, stop: float, scales: Scales) -> tuple[Step, bool]:
         """A step, and whether it is accepted. Either way, plan the next one."""
         euler, past = self._euler, self._history
         if self._method != DOUBLING and dt > 1.1 * GROWTH * past.ages[0]:
@@ -140,9 +140,9 @@ class ControlledSteps:
         history = past.after(dt, step.u)
         at_nodes, limit, old = methods.estimates(history, correction), 0.0, start.curves
         if (reshaper := self._reshaper) is not None:
-            self.cut = reshaper.cut(old, step.u)
+            self.cut = reshaper.cut(old, step.u, start.t / dt)
             at_nodes *= reshaper.error_weights(old, step.u, self.cut)[:, None]
-            limit = reshaper.limit_ratio(start, dt, self.cut, scales)
+            limit = reshaper.limit_ratio(start, dt, stop, step.u, self.cut, scales)
         errors = truncation_errors(old.moved(step.u), step.u, at_nodes, scales)
         limit = max(
             limit_ratio(self._problem, start, dt, step.u, at_nodes[method - 1], scales), limit
@@ -155,7 +155,7 @@ class ControlledSteps:
             self._history = past.after(dt, step.u) if altered else history
             self._multiplier = step.multiplier
             if altered and reshaper is not None:
-                self.cut = reshaper.cut(old, step.u)
+                self.cut = reshaper.cut(old, step.u, start.t / dt)
         self._plan(dt, errors, limit, accepted)
         return step, accepted
 

@@ -58,7 +58,7 @@ class FixedSteps:
             self._guesses.forget()
         if self._reshaper is not None:
             self.cut, step.remeshed = (
-                self._reshaper.cut(start.curves, step.u),
+                self._reshaper.cut(start.curves, step.u, 0),
                 start.curves is not given,
             )
         return Start(t_new, moved, step.measures, step.multiplier), step

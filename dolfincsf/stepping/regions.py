@@ -18,7 +18,11 @@ from dolfincsf.stepping.scales import Scales
 CONTACT_ERROR, CORNER_ERROR, VANISHING_ERROR = 0.5, 0.1, 0.2
 #: The error of a curve that loses this fraction of its area in a step goes with it, soon after,
 #: unless the area is shared.
-DYING, DYING_WEIGHT = 0.2, 0.2
+DYING, DYING_WEIGHT = 0.2, 0.5
+#: The fraction of a curve's whole life that a step may span, over the tolerance's cube root.
+LIFE_FRACTION = 1.5
+#: Specks that live for less than this fraction of the next saved time get no steps of their own.
+SHORTEST_LIFE = 0.02
 
 
 class Reshaper:
@@ -26,20 +30,22 @@ class Reshaper:
 
     def __init__(self, euler: BackwardEuler, curves: Curves, tolerance: float) -> None:
         self._euler, self._problem, self.tolerance = euler, euler.problem, tolerance
-        # A shrinking curve counts as a point from here on.
+        # A curve this small counts as a point once its time left is within the tolerance.
         self._least_radius = tolerance * math.sqrt(curves.areas.sum() / len(curves.areas) / math.pi)
 
-    def cut(self, old: Curves, u: Array) -> Cut | None:
-        """What is left of the curves after a step by u, unless that is all of them."""
-        cut = winding.cut(old, u, self._least_radius)
+    def cut(self, old: Curves, u: Array, steps_so_far: float) -> Cut | None:
+        """What is left of the curves after a step by u, unless that is all of them.
+
+        ``steps_so_far`` is the time since the start over the step's own.
+        """
+        cut = winding.cut(old, u, self._least_radius, self.tolerance * steps_so_far)
         if cut is not None and abs(cut.overlap) > 4 * np.abs(u).max() * old.lengths.sum():
             raise StepError("its curves cannot be cut where they cross")
         return cut
 
     def error_weights(self, old: Curves, u: Array, cut: Cut | None) -> Array:
         """How much each node's error matters to what follows."""
-        sums, lengths = old.topology.sums, old.topology.sums(old.lengths)
-        growth = sums(dot(u, old.area_gradient)) / old.areas
+        growth, lengths = _growth(old, u), old.topology.sums(old.lengths)
         # A seed's error spreads over all the length that it gains.
         weights = np.where(growth > 0, np.maximum(lengths.mean() / lengths, 1), 1)
         if self._problem.area is None:
@@ -49,22 +55,43 @@ class Reshaper:
             weights *= np.bincount(cut.source, minlength=len(u)) > 0
         return weights
 
-    def limit_ratio(self, start: Start, dt: float, cut: Cut | None, scales: Scales) -> float:
-        """How much of what it is allowed the step's events cost, squared as in ``step_limits``."""
-        if cut is None:
-            return 0.0
+    def limit_ratio(
+        self, start: Start, dt: float, stop: float, u: Array, cut: Cut | None, scales: Scales
+    ) -> float:
+        """How much of its tightest limit the step uses, squared as in ``step_limits``."""
         old, allowed = start.curves, scales.tolerance * start.measures.area
-        ratios = [cut.removed / (VANISHING_ERROR * self.tolerance * scales.largest_area)]
-        if not len(cut.source):  # the step's end is the time of extinction
-            ratios.append(dt / (self.tolerance * (start.t + dt)))
-        if crossings := np.count_nonzero(~cut.is_old):
+        # However small a curve is, a step either ends it or spans a fraction of its whole life.
+        is_left = True if cut is None else ~events.lost_curves(old, cut)
+        fastest = np.abs(_growth(old, u)).max(where=is_left, initial=1e-30)
+        life = start.t + dt / fastest + (SHORTEST_LIFE * stop if stop < math.inf else 0)
+        ratios = [dt / (LIFE_FRACTION * self.tolerance ** (1 / 3) * life)]
+        if cut is not None:
             # From its contact on, a neck gains or loses area as fast as a circle does.
-            late = math.pi * dt / self._problem.time_scale(old, 1.0)
-            ratios.append(late * len(events.contacts(old, cut)) / (CONTACT_ERROR * allowed))
-            ratios.append((late / 2 + abs(cut.overlap) / crossings) / (CORNER_ERROR * allowed))
-        return max(ratios) ** 2
+            late, corners = math.pi * dt / self._problem.time_scale(old, 1.0), np.sum(~cut.is_old)
+            ratios += [
+                late * len(events.contacts(old, cut)) / (CONTACT_ERROR * allowed),
+                (late * corners / 2 + abs(cut.overlap))
+                / max(corners, 1)
+                / (CORNER_ERROR * allowed),
+                cut.removed / (VANISHING_ERROR * self.tolerance * scales.largest_area),
+            ]
+            if not len(cut.source):  # the step's end is the time of extinction
+                ratios.append(dt / (self.tolerance * (start.t + dt)))
+        return float(max(ratios)) ** 2
 
-    def lifetime(self, start: Start, curve: int) -> float:
+    def events(
+        self, start: Start, dt: float, u: Array, cut: Cut
+    ) -> list[tuple[float, str, tuple[float, float]]]:
+        """The time, kind and position of each change of topology in a step, the earliest first."""
+        found, old = [], start.curves
+        for kind, position, fraction, curve in events.changes(old, u, cut):
+            life = fraction * dt if curve is None else self._lifetime(start, curve)
+            if curve is not None and life > 2 * dt:
+                position = old.points[old.topology.first_edges[curve]]  # it met another all round
+            found.append((start.t + float(min(life, dt)), kind, tuple(position.tolist())))
+        return sorted(found, key=lambda event: event[0])
+
+    def _lifetime(self, start: Start, curve: int) -> float:
         """A small curve's time left, if it keeps its shape and the law is as at its centre."""
         problem, chosen = self._problem, np.arange(len(start.curves.areas)) == curve
         ring, _ = rings.select(start.curves, chosen)
@@ -102,9 +129,14 @@ class Reshaper:
             if abs(curves.areas.sum() / area - 1) <= 100 * AREA_TOLERANCE:
                 return cut
             shift = curves.shift_to_area(area)
-            if (again := self.cut(curves, shift)) is None:
+            if (again := self.cut(curves, shift, 0)) is None:
                 cut = cut._replace(curves=curves.moved(shift))
             else:
                 source, is_old = cut.source[again.source], cut.is_old[again.source] & again.is_old
                 cut = cut._replace(curves=again.curves, source=source, is_old=is_old)
         raise StepError("the area cannot be preserved through a change of topology")
+
+
+def _growth(curves: Curves, u: Array) -> Array:
+    """The fraction of its area that each curve gains by u, to first order."""
+    return curves.topology.sums(dot(u, curves.area_gradient)) / curves.areas

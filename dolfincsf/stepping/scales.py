@@ -11,8 +11,9 @@ from dolfincsf.scheme.euler import Start
 THINNEST = 1e-5
 #: A shrinking curve's tolerance grows up to this, so that it vanishes in few steps.
 LOOSEST_TOLERANCE = 0.05
-#: Below this fraction of its largest area, a region's tips count less. Those of a last sliver,
-#: which a forcing thins to nothing, would take a thousand steps.
+#: Below this fraction of its largest area a region's tips count less, and below its square so does
+#: its thickness. A last sliver, which a forcing thins to nothing, would need ever more of both
+#: steps and nodes.
 REMNANT = 0.1
 
 
@@ -45,5 +46,8 @@ def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: fl
     largest_area, count = max(largest_area, area), len(start.curves.topology.edge_counts)
     loosened = min(tolerance * math.sqrt(largest_area / area), max(tolerance, LOOSEST_TOLERANCE))
     forcing = problem.strongest_forcing(start.curves, start.t)
-    tips = min(area / (REMNANT * largest_area), 1) ** 2 if problem.is_region else 1.0
+    tips = 1.0
+    if problem.is_region:
+        tips = min(area / (REMNANT * largest_area), 1) ** 2
+        area = max(area, min(REMNANT**2 * largest_area, length**2 / (4 * math.pi * count)))
     return Scales(loosened, 2 * area / length, length / count, largest_area, forcing, tips)

@@ -237,3 +237,41 @@ def test_a_strip_that_is_etched_to_a_line_vanishes_on_time_in_few_steps():
     solution = solve(shapely.box(0, 0, 3, 0.5), t_end=1, forcing=-40)
     assert solution.extinction_time == pytest.approx(0.25 / 40, rel=3e-3)
     assert len(solution.diagnostics["t"]) < 200
+
+
+@pytest.mark.parametrize("large", [10, 100])
+def test_a_small_part_beside_a_large_one_keeps_its_own_time(large):
+    solution = solve([disc(large), disc(1, (3 * large, 0))], t_end=2, save_at=[0.3])
+    small = min(part.area for part in solution.shapes[1].geometry.geoms)
+    assert small == pytest.approx(0.4 * np.pi, abs=0.02 * np.pi)
+    assert [event.t for event in solution.events] == pytest.approx([0.5], rel=0.02)
+
+
+def test_a_contact_beside_a_large_part_keeps_its_time():
+    discs = [disc(1, (-1.1, 0)), disc(0.8, (0.9, 0)), disc(30, (90, 0))]
+    ((t, _, position),) = solve(discs, t_end=0.05, forcing=8).events
+    assert (t, position) == (pytest.approx(0.0144, rel=0.02), pytest.approx((0, 0), abs=0.03))
+
+
+@steps
+def test_a_tiny_part_with_time_left_is_kept(control):
+    assert ending(solve([disc(1000), disc(0.4, (3000, 0))], t_end=0.01, **control)) == (2, 0)
+
+
+def test_curves_that_meet_all_round_do_so_on_time():
+    etched = solve([disc(1) - disc(0.9), disc(5, (10, 0))], t_end=0.03, forcing=-50)
+    assert all(event.t == pytest.approx(1e-3, rel=0.03) for event in etched.events)
+    assert ending(etched) == (1, 0)
+    assert etched.area_drift < 2e-3
+    grown = solve([disc(2) - disc(1), disc(0.5)], t_end=0.03, forcing=20)
+    assert {"merge", "hole_close"} <= {event.kind for event in grown.events}
+    assert "vanish" not in {event.kind for event in grown.events}
+    for t, _, position in grown.events:
+        assert (t, np.hypot(*position)) == pytest.approx((0.0126, 0.73), rel=0.03)
+
+
+def test_thin_rings_that_are_etched_away_need_few_nodes_and_follow_the_law():
+    rings = [csf.curves.circle(128, radius) for radius in (1, 0.9, 0.8, 0.7)]
+    solution = solve(rings, t_end=1, forcing=-20)
+    assert solution.area_drift < 2e-3
+    assert solution.diagnostics["nodes"].max() < 60_000

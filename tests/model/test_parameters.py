@@ -5,6 +5,7 @@ import pytest
 import ufl
 
 import dolfincsf as csf
+from dolfincsf.model.parameters import Preset
 from dolfincsf.scheme import kernels
 
 CURVE = csf.curves.mikula(32)
@@ -75,3 +76,13 @@ def test_a_mistake_is_named(law, message):
 def test_a_python_test_on_a_constant_is_refused(law):
     with pytest.raises(ValueError, match="Python test on a real parameter"):
         moved(**law, parameters={"a": 0.0})
+
+
+def test_a_branch_that_differs_only_far_away_is_still_the_right_one():
+    def patch(z, nu, t, on):
+        return ufl.conditional(z[0] > 10, 5.0, 0.0) if on == 1.0 else 0.0
+
+    far = CURVE + np.array([20, 0])
+    for law in ({"forcing": patch, "parameters": {"on": 1.0}}, {"forcing": Preset(patch, on=1.0)}):
+        found = csf.step(far, dt=1e-3, **law)
+        np.testing.assert_allclose(found, csf.step(far, dt=1e-3, forcing=5.0), atol=1e-10)
