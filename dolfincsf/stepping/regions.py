@@ -7,7 +7,7 @@ import numpy as np
 
 from dolfincsf.geometry import events, rings, winding
 from dolfincsf.geometry.curves import Curves
-from dolfincsf.geometry.vectors import Array, dot, left_normals
+from dolfincsf.geometry.vectors import Array, dot, left_normals, norms
 from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.measures import Measures
 from dolfincsf.scheme.euler import AREA_TOLERANCE, BackwardEuler, Start, StepError
@@ -85,9 +85,14 @@ class Reshaper:
         """The time, kind and position of each change of topology in a step, the earliest first."""
         found, old = [], start.curves
         for kind, position, fraction, curve in events.changes(old, u, cut):
-            life = fraction * dt if curve is None else self._lifetime(start, curve)
-            if curve is not None and life > 2 * dt:
-                position = old.points[old.topology.first_edges[curve]]  # it met another all round
+            life = fraction * dt
+            if curve is not None:
+                life, topology = self._lifetime(start, curve), old.topology
+                nodes = old.points[topology.first_edges[curve] : topology.last_edges[curve] + 1]
+                distances = norms(nodes - position)
+                # It has not ended at its centre if it met another all round, or is a crescent.
+                if life > 2 * dt or distances.min() ** 2 > abs(old.areas[curve]):
+                    position = nodes[distances.argmin()]
             found.append((start.t + float(min(life, dt)), kind, tuple(position.tolist())))
         return sorted(found, key=lambda event: event[0])
 
