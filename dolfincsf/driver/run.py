@@ -184,7 +184,7 @@ class Run:
             self._watch.look_for_crossing(self._now)
 
     def _shape(self, curves: Curves) -> Shape:
-        curves.points.flags.writeable = False
+        curves.points.setflags(write=False)
         return Region._within(curves) if self.problem.is_region else curves.points
 
     def _state(self, step: Step) -> State:

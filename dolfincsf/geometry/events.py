@@ -53,7 +53,7 @@ def changes(old: Curves, u: Array, cut: Cut) -> list[Change]:
 
     # Several things may happen at one spot in one step. Then at least the counts are right.
     count = Counter(change.kind for change in found)
-    spot = found[-1].position if found else cut.curves.points[cut.is_old.argmin()]
+    spot = cut.curves.points[cut.is_old.argmin()] if len(cut.source) else centers[0]
     for sign, more, fewer, known in (
         (1, "split", "merge", count["split"] - count["merge"] - count["vanish"]),
         (-1, "hole_open", "hole_close", count["hole_open"] - count["hole_close"]),
@@ -80,7 +80,7 @@ def contacts(old: Curves, cut: Cut) -> list[Contact]:
     partners = [jump_into.get(node, i) for i, node in enumerate(goes_on.tolist())]
 
     stretches = list(zip(cut.source[leave].tolist(), goes_on.tolist(), strict=True))
-    is_concave = cross(new.edges[leave], new.edges[new.topology.previous[enter]]) < 0
+    is_concave = cross(new.edges[leave], new.edges[new.topology.following[leave]]) < 0
     old_parts = part_numbers(old)[old_curve[cut.source[leave]]].tolist()
     new_parts = part_numbers(new)[new_curve[leave]].tolist()
     joined_old, joined_new, one_contact, found = _Groups(), _Groups(), _Groups(), []

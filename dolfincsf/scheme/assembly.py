@@ -46,6 +46,7 @@ class Assembler:
             start += array.size
         self.step = views[symbols.STEP.count()]
         self.x_old, self.u, self.velocity = (views[each.count()] for each in fields[:3])
+        self._motion = self._values[self.u.size : 3 * self.u.size]  # u and the velocity
         self._views, self._tabulated_u = views, np.zeros_like(self.u)
 
         self._kernels, self._gathers = kernels, dict[tuple[int, ...], Indices]()
@@ -78,7 +79,10 @@ class Assembler:
 
     def load(self, x_old: Array, t: float, dt: float, u: Array | None = None) -> None:
         """Put the old curves, the step's numbers and a displacement into the form."""
-        self.x_old[:], self.velocity[:], self.u[:] = x_old, 0, 0 if u is None else u
+        self._motion.fill(0)
+        self.x_old[:] = x_old
+        if u is not None:
+            self.u[:] = u
         if self._grid or self._angles:
             self._tabulated_u[:] = 0
             self._tabulate()

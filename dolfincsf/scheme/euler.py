@@ -106,9 +106,9 @@ class BackwardEuler:
         ``tolerance`` is an error in the nodes to settle for, given by a caller who can retry with a
         shorter step.
         """
-        problem = self.problem
+        problem, newton = self.problem, self.newton
         self.assembler.load(start.curves.points, start.t, dt)
-        reach, iterations = _reach(start), self.newton.iterations
+        reach, iterations = _reach(start), newton.iterations
         goal = _goal(start, EPSILON * reach + (tolerance or 0))
         can_split = problem.splitting is None and problem.energy.varies
         # A shorter step or a larger c is a surer cure than Newton's last resorts.
@@ -130,7 +130,7 @@ class BackwardEuler:
                 needed = 2 * excess / after.motion
             else:
                 self.require_admissible(after)
-                iterations = self.newton.iterations - iterations
+                iterations = newton.iterations - iterations
                 return Step(self.assembler.u.copy(), after, iterations, c, multiplier)
             if not can_split:
                 break

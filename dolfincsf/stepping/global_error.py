@@ -18,12 +18,12 @@ from dolfincsf.geometry.vectors import Array
 from dolfincsf.scheme.euler import BackwardEuler, Step
 from dolfincsf.stepping.scales import area_scale
 
-#: An update costs about two steps. It is due once the run has become this many times longer, but
-#: at the latest after this many steps.
-GROWTH, MOST_STEPS = 4, 256
+#: An update costs about four steps. It is due once the run has become this many times longer, but
+#: after no fewer and no more than these steps.
+GROWTH, FEWEST_STEPS, MOST_STEPS = 4, 32, 512
 #: It is due sooner if the steps' size has changed by this fraction of the curve's thickness, and
 #: by this fraction of all its change so far.
-LEAST_CHANGE, RELATIVE_CHANGE = 0.005, 0.5
+LEAST_CHANGE, RELATIVE_CHANGE = 0.005, 0.8
 #: A curve with no inside counts as enclosing this fraction of its squared length.
 NO_INSIDE = 1 / 30
 _KEPT = (
@@ -61,7 +61,7 @@ class GlobalError:
         self._last = (t, dt, curves, step, change, lag)
         if (
             self._new_steps >= MOST_STEPS
-            or self._new_steps >= (GROWTH - 1) * self._steps
+            or FEWEST_STEPS <= self._new_steps >= (GROWTH - 1) * self._steps
             or LEAST_CHANGE < self._new_change > RELATIVE_CHANGE * self._change
         ):
             self.update()
