@@ -3,8 +3,7 @@
 import numpy as np
 
 from dolfincsf.geometry.curves import Curves
-from dolfincsf.geometry.events import lost_curves
-from dolfincsf.geometry.rings import part_numbers
+from dolfincsf.geometry.events import in_lost_parts, lost_curves
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.problem import Problem
@@ -37,14 +36,10 @@ class AreaLaw:
         halfway, gains = lawful + old_gains, half * self._rates(new)
         is_lost, origins = np.zeros(len(lawful), dtype=bool), np.arange(len(lawful))
         if cut is not None:
-            is_lost, origins, parts = (
-                lost_curves(moved, cut),
-                _origins(moved, cut),
-                part_numbers(old),
-            )
+            is_lost, origins = lost_curves(moved, cut), _origins(moved, cut)
             left = (halfway + old_gains) * np.sign(old.areas)
             # Curves that have met all round must stay in the sum together, or leave it together.
-            is_etched_away = (np.bincount(parts, ~is_lost)[parts] == 0) & (cut.overlap <= 0)
+            is_etched_away = in_lost_parts(old, is_lost) & (cut.overlap <= 0)
             is_lost &= (left < np.abs(old.areas) / 2) | is_etched_away
             self.drift = max(
                 self.drift, min(float(np.maximum(left, 0)[is_lost].sum()), cut.removed)

@@ -39,6 +39,11 @@ class Curves:
         """The length of each edge."""
         return norms(self.edges)
 
+    @cached_property
+    def curve_lengths(self) -> Array:
+        """The length of each curve."""
+        return self.topology.sums(self.lengths)
+
     def along_edges(self, fractions: Array | float) -> Array:
         """The points at these fractions of each edge."""
         return self.points[self.topology.tails] + np.multiply.outer(fractions, self.edges)

@@ -36,11 +36,17 @@ def lost_curves(old: Curves, cut: Cut) -> np.ndarray:
     return np.bincount(old.topology.curve_of_edge[cut.source], minlength=len(old.areas)) == 0
 
 
+def in_lost_parts(old: Curves, is_lost: np.ndarray) -> np.ndarray:
+    """The old curves whose part has lost all its curves."""
+    parts = part_numbers(old)
+    return np.bincount(parts, ~is_lost)[parts] == 0
+
+
 def changes(old: Curves, u: Array, cut: Cut) -> list[Change]:
     """The changes that have led from ``old``, by u, to ``cut``."""
     found, topology = [_located(old, u, contact) for contact in contacts(old, cut)], old.topology
-    parts, is_lost = part_numbers(old), lost_curves(old, cut)
-    is_gone = np.where(old.areas > 0, np.bincount(parts, ~is_lost)[parts] == 0, is_lost)
+    is_lost = lost_curves(old, cut)
+    is_gone = np.where(old.areas > 0, in_lost_parts(old, is_lost), is_lost)
     centers = topology.sums(old.points) / topology.edge_counts[:, None]
     kinds = np.where(old.areas > 0, "vanish", "hole_close")
     if (outer := np.flatnonzero(is_gone & (old.areas > 0))).size:
@@ -105,12 +111,9 @@ def _located(old: Curves, u: Array, contact: Contact) -> Change:
         nodes.append(start + (first - start + np.arange((last - first - 1) % count + 2)) % count)
     early, late = 0.0, 1.0
     for _ in range(8):
-        lines = [shapely.linestrings(old.points[i] + (early + late) / 2 * u[i]) for i in nodes]
-        early, late = (
-            (early, (early + late) / 2)
-            if shapely.intersects(*lines)
-            else ((early + late) / 2, late)
-        )
+        middle = (early + late) / 2
+        lines = [shapely.linestrings(old.points[i] + middle * u[i]) for i in nodes]
+        early, late = (early, middle) if shapely.intersects(*lines) else (middle, late)
     lines = [shapely.linestrings(old.points[i] + early * u[i]) for i in nodes]
     return Change(
         contact.kind, shapely.get_coordinates(shapely.shortest_line(*lines)).mean(axis=0), late

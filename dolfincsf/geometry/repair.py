@@ -181,7 +181,7 @@ def _resolution(curves: Curves) -> Array:
 
 def _least_areas(curves: Curves) -> Array:
     """For each curve, the area that it would have if it were as thin as its resolution."""
-    return _resolution(curves) * curves.topology.sums(curves.lengths) / 2
+    return _resolution(curves) * curves.curve_lengths / 2
 
 
 def _without_repeats(curves: Curves) -> Curves:

@@ -81,7 +81,7 @@ def _spent(
     A curve that passes through its own centre is turned by 180°, and keeps its winding number.
     """
     sums, areas = curves.topology.sums, np.abs(curves.areas)
-    lengths = sums(curves.lengths)
+    lengths = curves.curve_lengths
     inward = -np.sign(curves.areas) * sums(dot(u, curves.area_gradient)) / lengths
     is_turned = sums(dot(old_tangents, curves.edges)) < 0
     is_thin = 2 * areas / lengths < np.minimum(least_radius, max(spare_steps, 1) * inward)

@@ -44,7 +44,7 @@ class ControlledSteps:
     ) -> None:
         self._euler, self._problem, self._reshaper = euler, euler.problem, reshaper
         self.cut: Cut | None = None  #: what is left of a region after the last step
-        is_flat = (abs(curves.areas) < THINNEST * curves.topology.sums(curves.lengths) ** 2).all()
+        is_flat = (abs(curves.areas) < THINNEST * curves.curve_lengths**2).all()
         if self._problem.has_inside and is_flat and not keep_nodes:
             raise ValueError(
                 "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "

@@ -36,7 +36,7 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     at_tips = np.add.reduceat(dot(errors, errors) * turns, starts, axis=1)
     tip_motion, lengths = (
         np.add.reduceat(norms(u) * turns, starts),
-        curves.topology.sums(curves.lengths),
+        curves.curve_lengths,
     )
     tips = (
         scales.tip_weight * at_tips @ (lengths / (tip_motion + 1e-300)) / lengths.sum()

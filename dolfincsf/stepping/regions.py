@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from dolfincsf.geometry import events, rings, winding
+from dolfincsf.geometry import events, winding
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array, dot, left_normals, norms
 from dolfincsf.geometry.winding import Cut
@@ -45,7 +45,7 @@ class Reshaper:
 
     def error_weights(self, old: Curves, u: Array, cut: Cut | None) -> Array:
         """How much each node's error matters to what follows."""
-        growth, lengths = _growth(old, u), old.topology.sums(old.lengths)
+        growth, lengths = _growth(old, u), old.curve_lengths
         # A seed's error spreads over all the length that it gains.
         weights = np.where(growth > 0, np.maximum(lengths.mean() / lengths, 1), 1)
         if self._problem.area is None:
@@ -87,19 +87,21 @@ class Reshaper:
         for kind, position, fraction, curve in events.changes(old, u, cut):
             life = fraction * dt
             if curve is not None:
-                life, topology = self._lifetime(start, curve), old.topology
-                nodes = old.points[topology.first_edges[curve] : topology.last_edges[curve] + 1]
-                distances = norms(nodes - position)
+                first, last = old.topology.first_edges[curve], old.topology.last_edges[curve]
+                nodes = old.points[first : last + 1]
+                life, distances = (
+                    self._lifetime(start, Curves.single(nodes)),
+                    norms(nodes - position),
+                )
                 # It has not ended at its centre if it met another all round, or is a crescent.
                 if life > 2 * dt or distances.min() ** 2 > abs(old.areas[curve]):
                     position = nodes[distances.argmin()]
             found.append((start.t + float(min(life, dt)), kind, tuple(position.tolist())))
         return sorted(found, key=lambda event: event[0])
 
-    def _lifetime(self, start: Start, curve: int) -> float:
+    def _lifetime(self, start: Start, ring: Curves) -> float:
         """A small curve's time left, if it keeps its shape and the law is as at its centre."""
-        problem, chosen = self._problem, np.arange(len(start.curves.areas)) == curve
-        ring, _ = rings.select(start.curves, chosen)
+        problem = self._problem
         center, normals = ring.points.mean(axis=0), left_normals(-ring.edges)
         f: Array | float = problem.constant_forcing + start.multiplier
         if problem.forcing is not None:
@@ -119,7 +121,7 @@ class Reshaper:
                 cut = self._with_area(cut, self._problem.area)
             # Each stretch keeps how densely it is parametrised, next to the rest of its old curve.
             density = old.topology.cells(self._euler.rho) / old.lengths
-            density *= old.topology.sums(old.lengths)[old.topology.curve_of_edge]
+            density *= old.curve_lengths[old.topology.curve_of_edge]
             topology, lengths = cut.curves.topology, cut.curves.lengths
             cells = density[cut.source] * lengths / topology.sums(lengths)[topology.curve_of_edge]
             self._euler.use_mesh(topology, topology.parameter(cells + 1e-10))  # none may round to 0

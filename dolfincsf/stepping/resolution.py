@@ -58,7 +58,7 @@ def _sagitta(problem: Problem, scales: Scales) -> float:
 
 def wanted_lengths(problem: Problem, t: float, curves: Curves, scales: Scales) -> Array:
     """The length that each edge should have."""
-    own_length = curves.topology.sums(curves.lengths)[curves.topology.curve_of_edge]
+    own_length = curves.curve_lengths[curves.topology.curve_of_edge]
     fewest = 32.0 if problem.is_region else 16.0  # its tolerance may be far above a speck's size
     if problem.is_region and problem.forced:  # a small curve may grow, by a balance of forces
         fewest = max(fewest, 2.5 / math.sqrt(scales.tolerance))
