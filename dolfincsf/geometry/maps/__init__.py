@@ -1,0 +1,1 @@
+"""Grain maps: the boundaries between labelled grains, from pixels, polygons or random seeds."""
