@@ -1,12 +1,12 @@
 """Finds the edges that polygons share, to rounding, and refuses overlaps and gaps between them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 
 from dolfincsf.geometry.maps.chains import chained_between
-from dolfincsf.geometry.maps.tiling import OUTSIDE
+from dolfincsf.geometry.maps.tiling import OUTSIDE, Edges
 from dolfincsf.geometry.vectors import Array, Indices, describe_point, dot, left_normals, norms
 from dolfincsf.remarks import remark
 
@@ -14,14 +14,6 @@ from dolfincsf.remarks import remark
 _SLIVER = 0.02
 #: A hole between grains is suspect if it has less than this fraction of their mean area.
 _PINHOLE = 0.01
-
-
-class Edges(NamedTuple):
-    """Straight edges between numbered points."""
-
-    tails: Indices
-    heads: Indices
-    sides: Indices  #: the labels on the left and on the right
 
 
 def shared_edges(polygons: Any, labels: Indices, tolerance: float) -> tuple[Array, Edges, Edges]:

@@ -9,14 +9,12 @@ import numpy as np
 import shapely
 
 from dolfincsf.geometry.given import rings_in
-from dolfincsf.geometry.maps.chains import chained_between, positions, straightened
-from dolfincsf.geometry.maps.coverage import Edges, shared_edges
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Tiling
-from dolfincsf.geometry.vectors import EPSILON, Array, Indices, norms, size
+from dolfincsf.geometry.maps.coverage import shared_edges
+from dolfincsf.geometry.maps.tiling import OUTSIDE, Tiling, joined
+from dolfincsf.geometry.vectors import EPSILON, Indices, size
 
 #: Points nearer than this fraction of the map's size are the same point.
 _ROUNDING = 1e-8
-_EDGES_ON_MEAN_PATH = 6
 
 
 def from_polygons(polygons: Any) -> Tiling:
@@ -71,32 +69,4 @@ def tiled(polygons: Any, labels: Indices) -> Tiling:
     """The tiling by an array of shapely Polygons. Those with the same label are one grain."""
     corners = shapely.bounds(polygons).reshape(-1, 2)
     tolerance = _ROUNDING * size(corners) + 8 * EPSILON * np.abs(corners).max()
-    points, inner, outer = shared_edges(polygons, labels, tolerance)
-
-    rings = chained_between(outer.tails, outer.heads, np.empty(0, np.intp))
-    outlines = []
-    for nodes in rings.nodes(outer.tails, outer.heads):
-        outline, points[nodes[:-1]] = straightened(points[nodes[:-1]], tolerance)
-        outlines.append(outline)
-    paths, sides = _paths(points, inner, outer.tails)
-    return Tiling(paths, sides, outlines, outer.sides[rings.firsts, 0])
-
-
-def _paths(points: Array, inner: Edges, stops: Indices) -> tuple[list[Array], Indices]:
-    """The chains of inner edges, with each long edge cut into equal ones."""
-    if not len(inner.tails):
-        return [], inner.sides
-    chains = chained_between(inner.tails, inner.heads, stops)
-    tails, heads = points[inner.tails[chains.edges]], points[inner.heads[chains.edges]]
-    lengths = norms(heads - tails)
-    pieces = np.rint(lengths * _EDGES_ON_MEAN_PATH * len(chains.counts) / lengths.sum())
-    # A path has at least two edges, and one round a triangle at least four.
-    lasts = chains.counts.cumsum() - 1
-    is_loop = inner.tails[chains.firsts] == inner.heads[chains.edges[lasts]]
-    is_short = chains.counts < np.where(is_loop, 4, 2)
-    cuts = np.maximum(pieces, 1 + is_short.repeat(chains.counts)).astype(np.intp)
-    edge = np.arange(len(cuts)).repeat(cuts)
-    nodes = tails[edge] + (positions(cuts) / cuts[edge])[:, None] * (heads - tails)[edge]
-    ends = cuts.cumsum()[lasts]
-    nodes = np.insert(nodes, ends, heads[lasts], axis=0)
-    return np.split(nodes, ends + 1 + np.arange(len(ends)))[:-1], inner.sides[chains.firsts]
+    return joined(*shared_edges(polygons, labels, tolerance), tolerance)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dolfincsf.geometry.vectors import Array, Indices
+from dolfincsf.geometry.maps.chains import chained_between, positions, straightened
+from dolfincsf.geometry.vectors import Array, Indices, norms
 
 #: The label of everything that is not in the domain.
 OUTSIDE = int(np.iinfo(np.int64).min)
+_EDGES_ON_MEAN_PATH = 6
 
 
 class Tiling(NamedTuple):
@@ -22,3 +24,47 @@ class Tiling(NamedTuple):
     outlines: list[Array]
     #: For each outline, the label of a grain that touches it.
     outline_labels: Indices
+
+
+class Edges(NamedTuple):
+    """Straight edges between numbered points."""
+
+    tails: Indices
+    heads: Indices
+    sides: Indices  #: the labels on the left and on the right
+
+
+def joined(points: Array, inner: Edges, outer: Edges, tolerance: float, step: float = 0) -> Tiling:
+    """The tiling by edges between grains and edges of the domain.
+
+    Outlines lose the points that are in line to the tolerance. Long edges between grains are cut
+    into pieces of about ``step``, or longer.
+    """
+    points = points.copy()
+    rings = chained_between(outer.tails, outer.heads, np.empty(0, np.intp))
+    outlines = []
+    for nodes in rings.nodes(outer.tails, outer.heads):
+        outline, points[nodes[:-1]] = straightened(points[nodes[:-1]], tolerance)
+        outlines.append(outline)
+    paths, sides = _paths(points, inner, outer.tails, step)
+    return Tiling(paths, sides, outlines, outer.sides[rings.firsts, 0])
+
+
+def _paths(points: Array, inner: Edges, stops: Indices, step: float) -> tuple[list[Array], Indices]:
+    """The chains of inner edges, with each long edge cut into equal ones."""
+    if not len(inner.tails):
+        return [], inner.sides
+    chains = chained_between(inner.tails, inner.heads, stops)
+    tails, heads = points[inner.tails[chains.edges]], points[inner.heads[chains.edges]]
+    lengths = norms(heads - tails)
+    pieces = np.rint(lengths / max(step, lengths.sum() / len(chains.counts) / _EDGES_ON_MEAN_PATH))
+    # A path has at least two edges, and one round a triangle at least four.
+    lasts = chains.counts.cumsum() - 1
+    is_loop = inner.tails[chains.firsts] == inner.heads[chains.edges[lasts]]
+    is_short = chains.counts < np.where(is_loop, 4, 2)
+    cuts = np.maximum(pieces, 1 + is_short.repeat(chains.counts)).astype(np.intp)
+    edge = np.arange(len(cuts)).repeat(cuts)
+    nodes = tails[edge] + (positions(cuts) / cuts[edge])[:, None] * (heads - tails)[edge]
+    ends = cuts.cumsum()[lasts]
+    nodes = np.insert(nodes, ends, heads[lasts], axis=0)
+    return np.split(nodes, ends + 1 + np.arange(len(ends)))[:-1], inner.sides[chains.firsts]
