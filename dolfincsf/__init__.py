@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from dolfincsf.api.solve import solve, step
     from dolfincsf.cases.scans import scan
     from dolfincsf.driver.result import State, Status
+    from dolfincsf.geometry.network import Network
     from dolfincsf.geometry.region import Region
+    from dolfincsf.geometry.walls import Wall
     from dolfincsf.model.anisotropy import Anisotropy
     from dolfincsf.readers.read import read_curve
     from dolfincsf.readers.region import read_region
@@ -23,11 +25,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Anisotropy",
+    "Network",
     "Region",
     "Solution",
     "SolveError",
     "State",
     "Status",
+    "Wall",
     "anisotropies",
     "curves",
     "images",
@@ -46,11 +50,13 @@ __all__ = [
 #: The module that holds each name. The other names in __all__ are modules themselves.
 _HOMES = {
     "Anisotropy": "model.anisotropy",
+    "Network": "geometry.network",
     "Region": "geometry.region",
     "Solution": "api.solution",
     "SolveError": "api.solution",
     "State": "driver.result",
     "Status": "driver.result",
+    "Wall": "geometry.walls",
     "load": "api.solution",
     "progress": "terminal",
     "read_curve": "readers.read",

@@ -1,5 +1,7 @@
 """One polygon as users give it: a (J, 2) array whose first point is not repeated."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +14,29 @@ def as_polygon(curve: ArrayLike, closed: bool = True, name: str = "curve") -> Ar
 
     ``name`` is what errors call it.
     """
+    given, points = _as_points(curve, name)
+    if closed and len(points) > 1:
+        precision = float(np.finfo(given.dtype).eps) if given.dtype.kind == "f" else EPSILON
+        rounding = max(precision, EPSILON) * (16 * size(points) + 2 * np.abs(points).max())
+        if np.hypot(*(points[-1] - points[0])) <= max(rounding, 1e-12 * size(points)):
+            points = points[:-1]
+    if len(points) < 3:
+        raise ValueError(f"The {name} needs at least 3 distinct points, but has {len(points)}.")
+    return _without_repeats(points, closed, name)
+
+
+def as_path(curve: Any, name: str) -> Array:
+    """Return a checked copy of a user's polyline from end to end, which may be a shapely line."""
+    _, points = _as_points(getattr(curve, "coords", curve), name)
+    if len(points) < 2:
+        raise ValueError(f"The {name} needs at least 2 points, but has {len(points)}.")
+    if len(points) > 3 and np.hypot(*(points[-1] - points[0])) <= 1e-12 * size(points):
+        points[-1] = points[0]
+    return _without_repeats(points, False, name)
+
+
+def _as_points(curve: ArrayLike, name: str) -> tuple[np.ndarray, Array]:
+    """The array as it was given, and as finite floats of shape (J, 2)."""
     try:
         given = np.asarray(curve)
         if np.iscomplexobj(given):
@@ -32,14 +57,10 @@ def as_polygon(curve: ArrayLike, closed: bool = True, name: str = "curve") -> Ar
     broken = np.flatnonzero(~np.isfinite(points).all(axis=1))
     if broken.size:
         raise ValueError(f"The {name} must be finite, but point {broken[0]} is NaN or infinite.")
+    return given, points
 
-    if closed and len(points) > 1:
-        precision = float(np.finfo(given.dtype).eps) if given.dtype.kind == "f" else EPSILON
-        rounding = max(precision, EPSILON) * (16 * size(points) + 2 * np.abs(points).max())
-        if np.hypot(*(points[-1] - points[0])) <= max(rounding, 1e-12 * size(points)):
-            points = points[:-1]
-    if len(points) < 3:
-        raise ValueError(f"The {name} needs at least 3 distinct points, but has {len(points)}.")
+
+def _without_repeats(points: Array, closed: bool, name: str) -> Array:
     repeated = np.flatnonzero(Curves.single(points, closed).lengths <= 4 * EPSILON * size(points))
     if repeated.size:
         j = repeated[0]

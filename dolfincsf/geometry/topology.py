@@ -42,8 +42,10 @@ class Topology:
         #: The nodes at which each edge begins and ends.
         self.tails: Indices = node_of_vertex[self.first_vertices]
         self.heads: Indices = node_of_vertex[self.first_vertices + 1]
-        self.pinned: Indices = node_of_vertex[end_vertices[self._pinned_ends]]
-        self.is_closed = self._ties[1::2] == 2 * curves
+        self.end_nodes: Indices = node_of_vertex[end_vertices]
+        self.pinned: Indices = self.end_nodes[self._pinned_ends]
+        is_pair = np.bincount(self._ties, minlength=len(end_vertices))[::2] == 2
+        self.is_closed = (self._ties[1::2] == 2 * curves) & is_pair
         #: The curves bound an area, as they do if all are closed.
         self.has_area = bool(self.is_closed.all())
 
