@@ -1,8 +1,8 @@
 """The grains of a network, as the rounds that one makes along its curves and walls.
 
 Each curve, and each piece of wall between corners and ends, can be walked in two directions. Walk
-2i runs forward along line i, and walk 2i + 1 back. The curves come first, so that a curve's walk has
-the number of the end from which it starts. A round keeps its grain on the left.
+2i runs forward along line i, and walk 2i + 1 back. The curves come first, so that a curve's walk
+has the number of the end from which it starts. A round keeps its grain on the left.
 """
 
 from functools import cached_property
@@ -69,15 +69,22 @@ class Faces:
     @cached_property
     def areas(self) -> Array:
         """The signed area within each round."""
-        starts = self.points[self.origins]
+        return self.areas_of(self.curves)
+
+    def areas_of(self, curves: Curves) -> Array:
+        """The same, with the nodes moved to where these curves have them."""
+        starts = self._starts(curves)
         local = starts - starts[self.first_walks][self.rounds]
-        bulges = self.curves.areas.repeat(2) * self.layout.end_signs
+        bulges = curves.areas.repeat(2) * self.layout.end_signs
         return self.sums(cross(local, local[self.following]) / 2) + self.sums(bulges)
 
-    @cached_property
-    def walk_lengths(self) -> Array:
-        """The length of each walk."""
-        return np.concatenate([self.curves.curve_lengths, norms(self._piece_edges)]).repeat(2)
+    def walk_lengths(self, curves: Curves) -> Array:
+        """The length of each walk, with the nodes where these curves have them."""
+        starts = self._starts(curves)[self.end_count :]
+        return np.concatenate([curves.curve_lengths, norms(starts[1::2] - starts[::2])]).repeat(2)
+
+    def _starts(self, curves: Curves) -> Array:
+        return np.vstack([curves.points, self.points[len(curves.points) :]])[self.origins]
 
     @cached_property
     def pieces(self) -> Array:
@@ -122,7 +129,10 @@ class Faces:
         # GEOS takes the end of a loop for an inner point, so loops are cut in two.
         nodes = self.layout.end_nodes
         seams = (stops - 2)[nodes[::2] == nodes[1::2]]
-        walk, starts_line = np.insert(walk, seams, walk[seams]), np.insert(starts_line, seams + 1, 1)
+        walk, starts_line = (
+            np.insert(walk, seams, walk[seams]),
+            np.insert(starts_line, seams + 1, 1),
+        )
         own = shapely.linestrings(self.points[walk], indices=starts_line.cumsum())
         pieces = self.pieces[self._piece_edges.any(axis=1)]
         return np.concatenate([own, shapely.linestrings(pieces)])

@@ -15,7 +15,7 @@ from dolfincsf.geometry.faces import faces_of
 from dolfincsf.geometry.layout import ANGLE, MOBILITY, OUTSIDE, PROPERTIES, TENSION, layout_of
 from dolfincsf.geometry.maps.tiling import Tiling
 from dolfincsf.geometry.polygon import as_path
-from dolfincsf.geometry.vectors import Array, Indices
+from dolfincsf.geometry.vectors import Array
 from dolfincsf.geometry.walls import Wall
 
 #: A number, or a function of the labels a < b of the two grains.
@@ -183,7 +183,9 @@ class Network:
             if label != OUTSIDE and polygon >= 0:
                 parts.setdefault(label, set()).add(polygon)
         return {
-            label: polygons[min(own)] if len(own) == 1 else shapely.multipolygons(polygons[sorted(own)])
+            label: polygons[min(own)]
+            if len(own) == 1
+            else shapely.multipolygons(polygons[sorted(own)])
             for label, own in sorted(parts.items())
         }
 

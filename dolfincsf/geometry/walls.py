@@ -111,7 +111,9 @@ class Walls:
     def directions(self, places: Places) -> tuple[Array, Array]:
         """The unit vectors that lead forward and back along the wall from each place."""
         k, along = places
-        ahead = np.where((along >= self.lengths[k]) & (self.following[k] >= 0), self.following[k], k)
+        ahead = np.where(
+            (along >= self.lengths[k]) & (self.following[k] >= 0), self.following[k], k
+        )
         behind = np.where((along <= 0) & (self.previous[k] >= 0), self.previous[k], k)
         return self.tangents[ahead], -self.tangents[behind]
 
