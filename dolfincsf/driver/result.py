@@ -8,22 +8,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy
 
-#: The diagnostics, in the order of a row. A region's row goes on with REGION_COLUMNS.
+#: The diagnostics, in the order of a row. A region's row goes on with REGION_COLUMNS, and a
+#: network's with NETWORK_COLUMNS.
 COLUMNS = (
     "t", "energy", "phi", "length", "area", "ratio", "dissipation", "iterations",
     "nodes", "remeshed", "splitting", "multiplier",
 )  # fmt: skip
-REGION_COLUMNS = ("parts", "holes")
-INTEGER_COLUMNS = frozenset({"iterations", "nodes", "remeshed", *REGION_COLUMNS})
+REGION_COLUMNS, NETWORK_COLUMNS = ("parts", "holes"), ("grains",)
+INTEGER_COLUMNS = frozenset({"iterations", "nodes", "remeshed", *REGION_COLUMNS, *NETWORK_COLUMNS})
 
-#: What is evolved: one curve as a (J, 2) array, or a region.
-type Shape = Array | Region
+#: What is evolved: one curve as a (J, 2) array, a region or a network.
+type Shape = Array | Region | Network
 
 
 class Status(enum.StrEnum):
@@ -38,19 +40,19 @@ class Status(enum.StrEnum):
 
 def boundary(shape: Shape, closed: bool) -> Curves:
     """The curves of a shape. ``closed`` is the keyword of ``solve``."""
-    return shape._boundary if isinstance(shape, Region) else Curves.single(shape, closed)
+    return shape._boundary if isinstance(shape, Region | Network) else Curves.single(shape, closed)
 
 
 class Event(NamedTuple):
-    """A change of a region's topology, at about the time t."""
+    """A change of topology, at about the time t."""
 
     t: float
-    kind: str  #: vanish, merge, split, hole_open or hole_close
+    kind: str  #: vanish, merge, split, hole_open, hole_close, switch, wall_join or wall_leave
     position: tuple[float, float]
 
 
 class NotOneCurve(AttributeError, ValueError):
-    """A region was asked for its curve. As an AttributeError, this lets ``hasattr`` work."""
+    """A region or a network was asked for its curve. ``hasattr`` needs an AttributeError."""
 
 
 def _only_of_curves[T: type](name: str) -> Callable[[T], T]:
@@ -58,10 +60,14 @@ def _only_of_curves[T: type](name: str) -> Callable[[T], T]:
 
     def get(self: object) -> Any:
         given = vars(self)["_given"]
-        if isinstance(given[0] if isinstance(given, list) and given else given, Region):
+        first = given[0] if isinstance(given, list) and given else given
+        if isinstance(first, Region | Network):
+            kind, own = ("region", "a shapely .geometry")
+            if isinstance(first, Network):
+                kind, own = "network", ".grains"
             raise NotOneCurve(
-                "A region is not one curve. Use solution.shapes or state.shape: each shape has a "
-                "shapely .geometry, and a list of .curves."
+                f"A {kind} is not one curve. Use solution.shapes or state.shape: each shape has "
+                f"{own}, and a list of .curves."
             )
         return given
 
@@ -78,18 +84,19 @@ class State:
     """The shape after one step, as ``stop`` and ``monitor`` see it."""
 
     t: float
-    curve: Any  #: a read-only (J, 2) array, unless the shape is a region
+    curve: Any  #: a read-only (J, 2) array, unless the shape is a region or a network
     row: tuple[float, ...]  # in the order of COLUMNS
 
     @property
     def shape(self) -> Shape:
-        """The curve or the region."""
+        """The curve, the region or the network."""
         return vars(self)["_given"]
 
     @property
     def diagnostics(self) -> dict[str, float]:
         """This step's diagnostics, by name."""
-        return dict(zip(COLUMNS + REGION_COLUMNS, self.row, strict=False))
+        own = NETWORK_COLUMNS if isinstance(self.shape, Network) else REGION_COLUMNS
+        return dict(zip(COLUMNS + own, self.row, strict=False))
 
     def __repr__(self) -> str:
         return f"<State at t = {self.t:.7g}>"
@@ -101,7 +108,7 @@ class Result:
     """The data of a :class:`dolfincsf.Solution`, which is what plots and result folders need."""
 
     times: Array  #: of the saved shapes: the start, those asked for, and the last one reached
-    curves: Any  #: (J, 2) arrays, unless the shapes are regions
+    curves: Any  #: (J, 2) arrays, unless the shapes are regions or networks
     diagnostics: dict[str, Array]  #: a row for the start and one for each step
     status: Status
     message: str  #: the status as a sentence
@@ -111,11 +118,11 @@ class Result:
     anisotropy: "Anisotropy | None" = None  #: None once loaded, since a result holds no code
     backdrop: Mapping[str, Array] = field(default_factory=dict)  #: if loaded: data for pictures
     error_estimate: float | None = None  #: with dt: the error, relative to the curve's size
-    events: list[Event] = field(default_factory=list)  #: a region's changes of topology
+    events: list[Event] = field(default_factory=list)  #: the changes of topology
 
     @property
     def shapes(self) -> list[Shape]:
-        """The saved shapes, of the kind that went in: arrays or regions."""
+        """The saved shapes, of the kind that went in: arrays, regions or networks."""
         return vars(self)["_given"]
 
     @property

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dolfincsf.driver.result import Result
-from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
@@ -77,9 +76,7 @@ def given_and_used(anisotropy: "Anisotropy") -> dict[str, Array]:
 
 def view(solution: Result, margin: float = MARGIN) -> tuple[Array, Array]:
     """The lower and upper corner of a box round the saved shapes that is never a thin strip."""
-    saved = (
-        each._boundary.points if isinstance(each, Region) else each for each in solution.shapes
-    )
+    saved = (solution._saved(i).points for i in range(len(solution.shapes)))
     curves = [points for points in saved if len(points)]
     low = np.array([min(curve[:, axis].min() for curve in curves) for axis in (0, 1)])
     high = np.array([max(curve[:, axis].max() for curve in curves) for axis in (0, 1)])

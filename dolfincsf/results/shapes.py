@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dolfincsf.driver.result import Shape
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 
@@ -18,6 +19,9 @@ def encode(shape: Shape) -> tuple[str, bytes]:
     if isinstance(shape, Region):
         points, edge_counts = shape._arrays()
         np.savez(file, curve=points, edge_counts=edge_counts)
+        return "npz", file.getvalue()
+    if isinstance(shape, Network):
+        np.savez(file, **shape._as_arrays())
         return "npz", file.getvalue()
     np.save(file, shape, allow_pickle=False)
     return "npy", file.getvalue()

@@ -1,5 +1,6 @@
 """A network that is open for local changes. Only the boundaries that are touched cost any time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,7 +10,6 @@ from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.faces import faces_of
 from dolfincsf.geometry.layout import from_walk, layout_of, ties_of
 from dolfincsf.geometry.vectors import Array, Indices
-
 
 NEUTRAL = (
     "The wall has a wetting energy, which tells two phases apart but not three grains: only a "
@@ -81,7 +81,9 @@ class Editor:
         self._next_vertex = self.layout.node_count
         #: The bank of each vertex that is on a wall.
         on_wall = self.layout.wall_ends
-        self.banks = dict(zip(nodes[on_wall].tolist(), self.links.banks[on_wall].tolist(), strict=True))
+        self.banks = dict(
+            zip(nodes[on_wall].tolist(), self.links.banks[on_wall].tolist(), strict=True)
+        )
         self.pinned = set(self.layout.pinned.tolist())
         #: Labels that are to be replaced by others.
         self.renamed: dict[int, int] = {}
@@ -153,12 +155,12 @@ class Editor:
         kept = np.delete(np.arange(len(layout.edge_counts)), list(self._opened))
         order = np.concatenate([kept, [b.rank for b in own]]).argsort(kind="stable")
 
-        def merged(old: np.ndarray, new: list[object]) -> np.ndarray:
+        def merged(old: np.ndarray, new: Sequence[object]) -> np.ndarray:
             added = np.array(new, dtype=old.dtype).reshape(len(new), *old.shape[1:])
             return np.concatenate([old[kept], added])[order]
 
         sizes = [len(b.rows) for b in own]
-        counts = merged(layout.edge_counts + 1, [*sizes])
+        counts = merged(layout.edge_counts + 1, sizes)
         stops = merged(self._stops, (len(self._rows) + np.cumsum(sizes)).tolist())
         rows = np.concatenate([self._rows, *(b.rows for b in own)])
         rows = rows[np.arange(counts.sum()) + (stops - counts.cumsum()).repeat(counts)]

@@ -21,7 +21,9 @@ def tidy(editor: Editor, vertex: int, is_reversible: bool) -> list[int]:
     if (first.right, first.left) != (second.left, second.right):
         return []  # they cross others, which is mended first
     own, other = first.boundary.properties, second.boundary.properties
-    is_alike = np.allclose(own[:ANGLE], other[:ANGLE], rtol=1e-12, atol=0) and own[ANGLE] == other[ANGLE]
+    is_alike = (
+        np.allclose(own[:ANGLE], other[:ANGLE], rtol=1e-12, atol=0) and own[ANGLE] == other[ANGLE]
+    )
     if not is_alike or (first.end == second.end and not is_reversible):
         raise TopologyError(
             f"two boundaries meet alone at {describe_point(first.rows[0])}, and differ in their "

@@ -28,7 +28,7 @@ class Forces(Protocol):
 
 
 class Opening(NamedTuple):
-    """One way to part a vertex: some of its arms move off, and a new boundary may tie them to it."""
+    """One way to part a vertex: some arms move off, and a new boundary may tie them to it."""
 
     gain: float  # the energy that is lost for each unit of the distance
     arms: list[Arm]
@@ -101,7 +101,9 @@ class Parter:
             # An end that moves ahead uncovers the wall if its curve starts there.
             wetted = wetting * np.array([1 - 2 * arm.end for arm in arms])
             for n in range(1, count):
-                gain = (pulls[:n] @ ahead - wetted[:n]).sum() + (pulls[n:] @ behind + wetted[n:]).sum()
+                gain = (pulls[:n] @ ahead - wetted[:n]).sum() + (
+                    pulls[n:] @ behind + wetted[n:]
+                ).sum()
                 yield Opening(gain / 2, arms[:n], ahead, None, is_along_wall=True)
             runs = [range(i, j) for i in range(count) for j in range(i + 2, count + 1)]
             total = (total @ ahead) * ahead  # the wall holds the rest
@@ -118,7 +120,9 @@ class Parter:
             properties = [None]
         known = np.array([0 * inherited if each is None else each for each in properties])
         signs = np.array([1 if left >= right else -1 for left, right in sides])[:, None, None]
-        gains = dot(forces[:, None], ways) - self._forces.energies(point, signs * ways, known[:, None])
+        gains = dot(forces[:, None], ways) - self._forces.energies(
+            point, signs * ways, known[:, None]
+        )
         if bank:
             angles = np.arctan2(cross(ahead, ways), dot(ahead, ways)) % (2 * np.pi)
             widest = np.arctan2(cross(ahead, behind), ahead @ behind) % (2 * np.pi)
@@ -157,5 +161,7 @@ class Parter:
             raise TopologyError(f"a junction leaves a wall at {describe_point(point)}. {NEUTRAL}")
         rows = np.column_stack([np.linspace(point, there, 3), np.full(3, arms[0].rows[0, 2])])
         way, rank = 1 if sides[0] >= sides[1] else -1, len(editor.layout.edge_counts)
-        editor.add(Boundary(rows[::way], [vertex, new][::way], sides[::way], opening.properties, rank))
+        editor.add(
+            Boundary(rows[::way], [vertex, new][::way], sides[::way], opening.properties, rank)
+        )
         return Parted(new, "wall_leave" if bank else "switch")

@@ -77,8 +77,10 @@ def spent(old: Curves, moved: Curves, reach: float) -> list[Spent]:
     is_short = is_free & (after < np.minimum(LEFT * before, reach))
     is_short |= is_free & (after < np.minimum(before, NOTHING * reach))
     # A grain cannot outlast all of its boundaries.
-    is_gone |= (faces.areas > 0) & (faces.sums(~is_short.repeat(2) * 1.0) == 0) & (
-        perimeters < PERIMETER * reach
+    is_gone |= (
+        (faces.areas > 0)
+        & (faces.sums(~is_short.repeat(2) * 1.0) == 0)
+        & (perimeters < PERIMETER * reach)
     )
     walks = np.flatnonzero(is_gone[rounds])
     for i in np.unique(rounds[walks]):
@@ -95,7 +97,7 @@ def spent(old: Curves, moved: Curves, reach: float) -> list[Spent]:
 
 
 def _is_free(curves: Curves) -> np.ndarray:
-    """A boundary with a pinned end stays however short it is, as its junction may move off again."""
+    """A boundary with a pinned end stays however short it is: its junction may move off again."""
     return ~layout_of(curves).links.is_pinned.reshape(-1, 2).any(axis=1)
 
 
