@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from dolfincsf.geometry.region import Region
     from dolfincsf.geometry.walls import Wall
     from dolfincsf.model.anisotropy import Anisotropy
+    from dolfincsf.readers.network import read_network
     from dolfincsf.readers.read import read_curve
     from dolfincsf.readers.region import read_region
     from dolfincsf.results.export import write_region
@@ -39,6 +40,7 @@ __all__ = [
     "plots",
     "progress",
     "read_curve",
+    "read_network",
     "read_region",
     "scan",
     "solve",
@@ -60,6 +62,7 @@ _HOMES = {
     "load": "api.solution",
     "progress": "terminal",
     "read_curve": "readers.read",
+    "read_network": "readers.network",
     "read_region": "readers.region",
     "scan": "cases.scans",
     "solve": "api.solve",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dolfincsf.arguments import count
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import Array, dot, norms
@@ -96,16 +97,33 @@ def _shifts_to_smooth(curves: Curves, directions: Array) -> Array:
     return dot(smooth.points - curves.points, normals) / np.maximum(dot(directions, normals), 0.5)
 
 
+def image_shape(shape: Any) -> tuple[int, int]:
+    """Return an argument that must be the shape of an image."""
+    if np.shape(shape) != (2,):
+        raise ValueError(f"shape must be (rows, columns), not {shape!r:.60}.")
+    return count("rows", shape[0], 1), count("columns", shape[1], 1)
+
+
 def covered(boundary: Curves, rows: int, columns: int) -> Mask:
     """Which centres of pixels the curves wind around. One on a curve counts on its low sides."""
     tails, heads = boundary.points, boundary.points[boundary.topology.heads]
-    start, stop = (np.clip(np.ceil(p[:, 1]), 0, rows).astype(np.intp) for p in (tails, heads))
-    counts = np.abs(stop - start)
+    return windings(tails, heads, np.ones(len(tails), dtype=np.int16), rows, columns) > 0
+
+
+def windings(
+    tails: Array, heads: Array, weights: NDArray[Any], rows: int, columns: int
+) -> NDArray[Any]:
+    """How often closed rings of edges wind around each pixel's centre, times their weights."""
+    # Each edge is taken upwards, so that two rings round a shared edge in the same way.
+    falls = heads[:, 1:] < tails[:, 1:]
+    low, high = np.where(falls, heads, tails), np.where(falls, tails, heads)
+    start, stop = (np.clip(np.ceil(p[:, 1]), 0, rows).astype(np.intp) for p in (low, high))
+    counts = stop - start
     edge = np.arange(len(counts)).repeat(counts)
-    row = (np.minimum(start, stop) - counts.cumsum() + counts)[edge] + np.arange(len(edge))
-    along = boundary.edges[edge]
-    x = tails[edge, 0] + (row - tails[edge, 1]) / along[:, 1] * along[:, 0]
-    winding = np.zeros((rows, columns + 1), dtype=np.int16)
+    row = (stop - counts.cumsum())[edge] + np.arange(len(edge))
+    along = (high - low)[edge]
+    x = low[edge, 0] + (row - low[edge, 1]) / along[:, 1] * along[:, 0]
+    winding = np.zeros((rows, columns + 1), dtype=weights.dtype)
     column = np.clip(np.ceil(x), 0, columns).astype(np.intp)
-    np.add.at(winding, (row, column), np.where(along[:, 1] < 0, 1, -1))
-    return winding.cumsum(axis=1, out=winding)[:, :-1] > 0
+    np.add.at(winding, (row, column), np.where(falls[:, 0], weights, -weights)[edge])
+    return winding.cumsum(axis=1, out=winding)[:, :-1]

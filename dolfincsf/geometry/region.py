@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dolfincsf.arguments import count, positive
+from dolfincsf.arguments import positive
 from dolfincsf.geometry import raster, rings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.given import rings_in
@@ -102,9 +102,7 @@ class Region:
 
         It undoes ``from_mask`` with the same spacing and origin.
         """
-        if np.shape(shape) != (2,):
-            raise ValueError(f"shape must be (rows, columns), not {shape!r:.60}.")
-        rows, columns = count("rows", shape[0], 1), count("columns", shape[1], 1)
+        rows, columns = raster.image_shape(shape)
         points = (self._boundary.points - pair("origin", origin)) / positive("spacing", spacing)
         return raster.covered(Curves(points, self._boundary.topology), rows, columns)
 

@@ -6,6 +6,7 @@ import shapely
 from tilings import grains_of
 
 from dolfincsf.geometry.maps.labels import from_labels
+from dolfincsf.geometry.network import Network
 
 Y, X = np.mgrid[:100, :100]
 
@@ -114,3 +115,28 @@ def test_labels_keep_all_64_bits():
 def test_what_is_no_array_of_labels_is_refused(labels, message):
     with pytest.raises(ValueError, match=message):
         from_labels(labels)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_to_labels_undoes_from_labels(seed):
+    labels = noisy_map(seed)
+    network = Network.from_labels(labels, 0.3, origin=(1e3, -2))
+    found = network.to_labels(labels.shape, 0.3, origin=(1e3, -2), outside=-9)
+    assert (found == np.nan_to_num(labels, nan=-9)).all()
+
+
+def test_a_centre_on_a_boundary_gets_one_of_its_grains():
+    corners = [(0, 0), (3, 0), (3, 3), (0, 3)]
+    network = Network.from_polygons([[corners[i - 1], corners[i], (0.9, 0.9)] for i in range(4)])
+    found = network.to_labels((29, 29), 0.1, origin=(0.1, 0.1))
+    for (row, column), label in np.ndenumerate(found):
+        assert (
+            network.grains[label].distance(shapely.Point(column / 10 + 0.1, row / 10 + 0.1)) < 1e-12
+        )
+
+
+def test_outside_must_differ_from_the_labels_where_it_is_needed():
+    network = Network.from_labels([[-1, 2]])
+    assert network.to_labels((1, 2)).tolist() == [[-1, 2]]
+    with pytest.raises(ValueError, match="outside=-1 is the label of a grain"):
+        network.to_labels((1, 3))

@@ -19,9 +19,7 @@ _PINHOLE = 0.01
 def shared_edges(polygons: Any, labels: Indices, tolerance: float) -> tuple[Array, Edges, Edges]:
     """The points, the edges between two grains, and the edges between a grain and the outside."""
     _require_valid(polygons, labels, "is not a valid polygon")
-    rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
-    is_shell = np.diff(polygon_of_ring, prepend=-1) > 0
-    rings = np.where(shapely.is_ccw(rings) == is_shell, rings, shapely.reverse(rings))
+    rings, polygon_of_ring = oriented_rings(polygons)
     coordinates, ring = shapely.get_coordinates(rings, return_index=True)
     points, nodes = _merged(coordinates, tolerance)
     is_edge = (ring[:-1] == ring[1:]) & (nodes[:-1] != nodes[1:])
@@ -47,6 +45,14 @@ def shared_edges(polygons: Any, labels: Indices, tolerance: float) -> tuple[Arra
     _refuse_pinches(points, outer)
     _warn_of_gaps(points, inner, outer, areas)
     return points, inner, outer
+
+
+def oriented_rings(polygons: Any) -> tuple[Any, Indices]:
+    """All rings with their polygon on their left, and the index of that polygon."""
+    rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
+    is_shell = np.diff(polygon_of_ring, prepend=-1) > 0
+    is_right = shapely.is_ccw(rings) == is_shell
+    return np.where(is_right, rings, shapely.reverse(rings)), polygon_of_ring
 
 
 def _require_valid(polygons: Any, labels: Indices, fault: str) -> None:

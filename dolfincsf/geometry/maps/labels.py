@@ -21,11 +21,7 @@ def from_labels(array: ArrayLike, spacing: float = 1.0, origin: ArrayLike = (0, 
     points, edges = smoothed(staircase(as_labels(array)))
     is_outer = edges.sides[:, 1] == OUTSIDE
     inner, outer = (Edges(*(each[chosen] for each in edges)) for chosen in (~is_outer, is_outer))
-    tiling = joined(points, inner, outer, tolerance=1e-11, step=2)
-    return tiling._replace(
-        paths=[origin + spacing * path for path in tiling.paths],
-        outlines=[origin + spacing * outline for outline in tiling.outlines],
-    )
+    return joined(points, inner, outer, tolerance=1e-11, step=2).placed(spacing, origin)
 
 
 def as_labels(array: Any) -> Indices:

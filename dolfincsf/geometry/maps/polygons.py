@@ -1,6 +1,5 @@
 """The boundaries between polygons that tile their union."""
 
-import numbers
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,7 +9,7 @@ import shapely
 
 from dolfincsf.geometry.given import rings_in
 from dolfincsf.geometry.maps.coverage import shared_edges
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Tiling, joined
+from dolfincsf.geometry.maps.tiling import Tiling, as_label, joined
 from dolfincsf.geometry.vectors import EPSILON, Indices, size
 
 #: Points nearer than this fraction of the map's size are the same point.
@@ -38,7 +37,7 @@ def _labelled(polygons: Any) -> Iterable[tuple[int, Any]]:
     if isinstance(polygons, Mapping):
         if "type" in polygons:
             return enumerate(_members(polygons))
-        return [(_label(key), shape) for key, shape in polygons.items()]
+        return [(as_label("A label", key), shape) for key, shape in polygons.items()]
     if isinstance(polygons, str | bytes | os.PathLike) or not isinstance(polygons, Iterable):
         raise ValueError(
             f"polygons must be a list of polygons, or a dict of them by label, not "
@@ -56,13 +55,6 @@ def _members(geojson: Mapping[str, Any]) -> Any:
         case {"type": "MultiPolygon", "coordinates": [*members]}:
             return [{"type": "Polygon", "coordinates": rings} for rings in members]
     return [geojson]
-
-
-def _label(key: Any) -> int:
-    is_whole = isinstance(key, numbers.Integral) or (isinstance(key, float) and key.is_integer())
-    if not is_whole or abs(int(key)) >= -OUTSIDE:
-        raise ValueError(f"A label must be a whole number below 2**63 in size, not {key!r:.60}.")
-    return int(key)
 
 
 def tiled(polygons: Any, labels: Indices) -> Tiling:

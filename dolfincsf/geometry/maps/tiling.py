@@ -1,6 +1,7 @@
 """The boundaries of grains that fill a domain, as plain arrays."""
 
-from typing import NamedTuple
+import numbers
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,13 @@ class Tiling(NamedTuple):
     #: For each outline, the label of a grain that touches it.
     outline_labels: Indices
 
+    def placed(self, spacing: float, origin: Array) -> "Tiling":
+        """The tiling scaled by the spacing, and then moved to the origin."""
+        return self._replace(
+            paths=[origin + spacing * path for path in self.paths],
+            outlines=[origin + spacing * outline for outline in self.outlines],
+        )
+
 
 class Edges(NamedTuple):
     """Straight edges between numbered points."""
@@ -32,6 +40,14 @@ class Edges(NamedTuple):
     tails: Indices
     heads: Indices
     sides: Indices  #: the labels on the left and on the right
+
+
+def as_label(name: str, value: Any) -> int:
+    """Return an argument that must be a label as an int."""
+    is_whole = isinstance(value, numbers.Real) and value % 1 == 0 and not isinstance(value, bool)
+    if not is_whole or abs(int(value)) >= -OUTSIDE:
+        raise ValueError(f"{name} must be a whole number below 2**63 in size, not {value!r:.60}.")
+    return int(value)
 
 
 def joined(points: Array, inner: Edges, outer: Edges, tolerance: float, step: float = 0) -> Tiling:

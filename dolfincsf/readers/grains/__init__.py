@@ -1,0 +1,1 @@
+"""The formats of grain maps, and checks that their values are labels."""
