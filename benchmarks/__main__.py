@@ -16,6 +16,7 @@ NAMES = [
     "tables",
     "regions",
     "level_sets",
+    "label_smoothing",
 ]
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from dolfincsf.geometry.faces import faces_of
 from dolfincsf.geometry.layout import ANGLE, MOBILITY, OUTSIDE, PROPERTIES, TENSION, layout_of
 from dolfincsf.geometry.maps.tiling import Tiling
 from dolfincsf.geometry.polygon import as_path
-from dolfincsf.geometry.vectors import Array
+from dolfincsf.geometry.vectors import Array, Indices
 from dolfincsf.geometry.walls import Wall
 
 #: A number, or a function of the labels a < b of the two grains.
@@ -204,6 +204,23 @@ class Network:
                 found[a].add(b)
                 found[b].add(a)
         return {label: sorted(others) for label, others in found.items()}
+
+    def to_labels(
+        self,
+        shape: tuple[int, int],
+        spacing: float = 1.0,
+        *,
+        origin: ArrayLike = (0, 0),
+        outside: int = -1,
+    ) -> Indices:
+        """The label at each pixel's centre in an array of this shape, (rows, columns).
+
+        It undoes ``from_labels`` with the same spacing and origin. Pixels that are in no grain
+        get the value ``outside``.
+        """
+        from dolfincsf.geometry.maps.pixels import to_labels
+
+        return to_labels(self._grains, shape, spacing, origin, outside)
 
     def __eq__(self, other: object) -> bool:
         """Whether the nodes, the walls, the labels and the properties are all the same."""

@@ -7,9 +7,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from dolfincsf.arguments import positive
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.labels import as_labels, from_labels
 from dolfincsf.geometry.maps.polygons import from_polygons
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Tiling, as_label
+from dolfincsf.geometry.maps.tiling import Tiling, as_label
 from dolfincsf.geometry.network import ByLabels, Network
 from dolfincsf.readers import masks
 from dolfincsf.readers.grains import arrays, features, images, matrices, unindexed

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.chains import chained_between
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Edges
+from dolfincsf.geometry.maps.tiling import Edges
 from dolfincsf.geometry.vectors import Array, Indices, describe_point, dot, left_normals, norms
 from dolfincsf.remarks import remark
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import positive
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.smoothing import smoothed
 from dolfincsf.geometry.maps.staircase import staircase
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Edges, Tiling, joined
+from dolfincsf.geometry.maps.tiling import Edges, Tiling, joined
 from dolfincsf.geometry.vectors import Indices, pair
 
 

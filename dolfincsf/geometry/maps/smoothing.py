@@ -6,10 +6,11 @@ two centres. A junction stays within the square of its four centres. So no curve
 
 import numpy as np
 
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.chains import positions
 from dolfincsf.geometry.maps.fitting import fitted
 from dolfincsf.geometry.maps.staircase import Staircase
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Edges
+from dolfincsf.geometry.maps.tiling import Edges
 from dolfincsf.geometry.raster import Mask
 from dolfincsf.geometry.vectors import Array, Indices, cross, dot, norms
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.chains import chained
-from dolfincsf.geometry.maps.tiling import OUTSIDE, Edges
+from dolfincsf.geometry.maps.tiling import Edges
 from dolfincsf.geometry.raster import Mask
 from dolfincsf.geometry.vectors import Array, Indices
 

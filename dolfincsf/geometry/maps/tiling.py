@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.maps.chains import chained_between, positions, straightened
 from dolfincsf.geometry.vectors import Array, Indices, norms
 
-#: The label of everything that is not in the domain.
-OUTSIDE = int(np.iinfo(np.int64).min)
 _EDGES_ON_MEAN_PATH = 6
 
 

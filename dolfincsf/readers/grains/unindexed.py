@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from dolfincsf.geometry.maps.tiling import OUTSIDE
+from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.vectors import Array, Indices, describe_point
 from dolfincsf.remarks import remark
 
