@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from dolfincsf.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dolfincsf import anisotropies, curves, images, plots, surfaces
+    from dolfincsf import anisotropies, curves, images, measure, plots, surfaces
+    from dolfincsf.api.mesh import to_dolfinx
     from dolfincsf.api.solution import Solution, SolveError, load
     from dolfincsf.api.solve import solve, step
+    from dolfincsf.cases.convergence import convergence
     from dolfincsf.cases.scans import scan
     from dolfincsf.driver.result import State, Status
     from dolfincsf.geometry.network import Network
@@ -34,9 +36,11 @@ __all__ = [
     "Status",
     "Wall",
     "anisotropies",
+    "convergence",
     "curves",
     "images",
     "load",
+    "measure",
     "plots",
     "progress",
     "read_curve",
@@ -46,6 +50,7 @@ __all__ = [
     "solve",
     "step",
     "surfaces",
+    "to_dolfinx",
     "write_region",
 ]
 
@@ -59,6 +64,7 @@ _HOMES = {
     "State": "driver.result",
     "Status": "driver.result",
     "Wall": "geometry.walls",
+    "convergence": "cases.convergence",
     "load": "api.solution",
     "progress": "terminal",
     "read_curve": "readers.read",
@@ -67,6 +73,7 @@ _HOMES = {
     "scan": "cases.scans",
     "solve": "api.solve",
     "step": "api.solve",
+    "to_dolfinx": "api.mesh",
     "write_region": "results.export",
 }
 

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -51,10 +52,22 @@ def test_sixfold_runs_once_under_mpiexec_and_says_where_its_picture_is(tmp_path,
 
 
 def test_convergence_tabulates_the_orders_two_and_one(run):
-    table = np.genfromtxt(run("convergence", "32", "64") / "errors.csv", delimiter=",", names=True)
+    table = np.genfromtxt(run("convergence", "32", "64") / "orders.csv", delimiter=",", names=True)
     assert table["l2"] == pytest.approx([1.2208e-2, 3.1863e-3], rel=0.01)
     assert table["h1"] == pytest.approx([2.8139e-1, 1.4076e-1], rel=0.01)
     assert (table["l2_order"][1], table["h1_order"][1]) == pytest.approx((2, 1), abs=0.1)
+
+
+def test_pde_on_curve_writes_the_exact_solution(run):
+    (path,) = run("pde_on_curve").glob("*.vtu")
+    grid = ElementTree.parse(path)
+    points, u = (
+        np.array(grid.find(name).text.split(), dtype=float)
+        for name in (".//Points/DataArray", ".//DataArray[@Name='u']")
+    )
+    assert len(u) == 256
+    assert u == pytest.approx(points[::3], abs=2.5e-3)
+    assert np.ptp(u) > 1.5
 
 
 def test_own_anisotropy_vanishes_when_the_area_law_says(run):

@@ -28,11 +28,14 @@ class Grid:
             raise ValueError(f"A scan needs a [scan] table that gives some keys {_EXAMPLE}.")
         self.base = case
         self.axes: dict[str, list[Any]] = {}
+        named: set[str] = set()
         for key, given in _entries(table):
-            if key.partition(".")[0] not in KEYS:
-                raise ValueError(f"In [scan]: {_unknown(key, case)}")
-            if key in self.axes:
-                raise ValueError(f"In [scan], {key} is given twice.")
+            for name in _names(key):
+                if name.partition(".")[0] not in KEYS:
+                    raise ValueError(f"In [scan]: {_unknown(name, case)}")
+                if name in named:
+                    raise ValueError(f"In [scan], {name} is given twice.")
+                named.add(name)
             self.axes[key] = _values(key, given)
         if (size := math.prod(map(len, self.axes.values()))) > MOST_CASES:
             raise ValueError(f"The scan has {size:,} cases; the limit is {MOST_CASES:,}.")
@@ -41,15 +44,15 @@ class Grid:
         first = self.combination(0)
         for key, values in self.axes.items():
             for value in {type(each): each for each in values}.values():
-                case.changed(first | {key: value}).settings()
+                case.changed(first | _by_name(key, value)).settings()
 
     def combination(self, index: int) -> dict[str, Any]:
         """The scanned values of one case."""
-        values = {}
+        values: dict[str, Any] = {}
         for key, axis in reversed(self.axes.items()):
             index, position = divmod(index, len(axis))
-            values[key] = axis[position]
-        return dict(reversed(values.items()))
+            values = _by_name(key, axis[position]) | values
+        return values
 
     def case(self, index: int) -> Case:
         """One of the cases."""
@@ -74,6 +77,15 @@ class Grid:
             for key, values in self.axes.items()
         }
         return with_files(self.base.given, rename) | {"scan": scan}
+
+
+def _names(key: str) -> list[str]:
+    """The keys in "nodes, dt" vary together."""
+    return [name.strip() for name in key.split(",")] if "," in key else [key]
+
+
+def _by_name(key: str, value: Any) -> dict[str, Any]:
+    return dict(zip(_names(key), value, strict=True)) if "," in key else {key: value}
 
 
 def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -104,6 +116,15 @@ def _values(key: str, given: object) -> list[Any]:
             raise ValueError(f"In [scan], the range of {key}: {error}") from None
     if not isinstance(given, list) or not given:
         raise ValueError(f"In [scan], {key} must be {_EXAMPLE}, not {given!r}.")
+    if (width := len(_names(key))) > 1:
+        for row in given:
+            if (
+                not isinstance(row, list)
+                or [type(v) in (int, float) for v in row] != [True] * width
+            ):
+                raise ValueError(f'In [scan], "{key}" takes lists of {width} numbers, not {row!r}.')
+        columns = [_values("", list(column)) for column in zip(*given, strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
     if float in map(type, given):
         # An int is compiled into the kernels, and in [0, 0.5] is not meant to be one.
         return [float(value) if type(value) is int else value for value in given]

@@ -5,7 +5,7 @@ import itertools
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -68,12 +68,18 @@ def scan(
 
 
 def run_grid(
-    grid: Grid, out: Path, resume: bool, overwrite: bool, summary_only: bool, progress: bool | None
+    grid: Grid,
+    out: Path,
+    resume: bool,
+    overwrite: bool,
+    summary_only: bool,
+    progress: bool | None,
+    further_files: Iterable[str] = (),
 ) -> dict[str, np.ndarray]:
-    """:func:`scan`, for a case that has been read."""
+    """:func:`scan`, for a case that has been read. It claims further files for the caller."""
     with contextlib.ExitStack() as held:
         job = _Job(grid, Folder(out, "scan"), summary_only, held)
-        ranks.together(job.read_inputs)
+        ranks.together(lambda: job.read_inputs(further_files))
         if ranks.from_root(lambda: job.is_new(resume, overwrite)):
             ranks.together(job.require_a_valid_case)
             missing = ranks.from_root(lambda: job.begin(overwrite))
@@ -97,7 +103,7 @@ class _Job:
         self._grid, self._folder, self._summary_only, self._held = grid, folder, summary_only, held
         self._builder, self._shown = Builder(), itertools.count()
 
-    def read_inputs(self) -> None:
+    def read_inputs(self, further_files: Iterable[str]) -> None:
         grid, inputs = self._grid, self._builder.inputs
         self._identity = grid.as_case_file(inputs.hash_names(grid.base))
         self._identity |= {
@@ -106,6 +112,7 @@ class _Job:
         }
         stored = grid.as_case_file(inputs.copy_names(grid.base))
         self._files = {"case.toml": as_toml(stored)} | inputs.copies()
+        self._files |= dict.fromkeys(further_files, b"")
 
     def is_new(self, resume: bool, overwrite: bool) -> bool:
         if resume and self._folder.is_started():

@@ -12,6 +12,7 @@ from typing import NoReturn
 import click
 
 from dolfincsf.cli.check import check
+from dolfincsf.cli.convergence import convergence
 from dolfincsf.cli.output import BAD_INPUT, FAILED, end, show_warning, speaks
 from dolfincsf.cli.plot import plot
 from dolfincsf.cli.run import run
@@ -23,7 +24,8 @@ _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_
 
 
 @click.group(
-    commands=[run, scan, check, plot], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[run, scan, convergence, check, plot],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="dolfincsf %(version)s")
 def dolfincsf() -> None:

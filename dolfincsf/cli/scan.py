@@ -43,7 +43,7 @@ def scan(
     def read() -> Grid:
         case, table, changed = options.case_from(source, flags, assignments)
         grid = Grid(case, table)
-        for key in grid.axes.keys() & changed:
+        for key in grid.combination(0).keys() & changed:
             raise ValueError(f"{key} is scanned, so it cannot be set on the command line.")
         return grid
 

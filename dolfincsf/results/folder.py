@@ -28,7 +28,7 @@ _OWN = {
     "scan": re.compile(r"summary\.csv|rows\.jsonl|cases/\d{6,}"),
 }
 #: Those that belong to it only if its manifest lists them. A manifest can name nothing else.
-_LISTED = re.compile(r"case\.toml|events\.csv|inputs/[^/]+")
+_LISTED = re.compile(r"case\.toml|events\.csv|orders\.(txt|csv|tex|png|pdf)|inputs/[^/]+")
 _SUBFOLDERS = ("curves", "inputs", "cases")
 _LOCK = ".lock"
 _PACKAGES = ("dolfincsf", "dolfinx", "ufl", "ffcx", "basix", "petsc4py", "numpy", "shapely")

@@ -5,9 +5,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import basix.ufl
 import dolfinx
 import numpy as np
+import ufl
 from dolfinx import cpp, fem
+from mpi4py import MPI
 from petsc4py import PETSc
 
 from dolfincsf.stack import release
@@ -50,6 +53,13 @@ def topology(comm: Any, vertex_map: Any, cell_map: Any, ends: Any) -> Any:
     made.set_connectivity(cpp.graph.AdjacencyList_int32(vertices), 0, 0)
     made.set_connectivity(cells, 1, 0)
     return made
+
+
+def plane_mesh(points: Any, cells: Any) -> Any:
+    """An ordinary mesh of intervals in the plane. On one rank, any number may share a vertex."""
+    domain = ufl.Mesh(basix.ufl.element("Lagrange", "interval", 1, shape=(2,)))
+    # By keyword, since 0.10 swapped these two.
+    return dolfinx.mesh.create_mesh(MPI.COMM_SELF, cells, x=points.copy(), e=domain)
 
 
 def function_space(mesh: Any, element: Any, dofmap: Any) -> Any:
