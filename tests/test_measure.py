@@ -159,6 +159,21 @@ def test_the_angle_of_a_boundary_turns_gamma_but_not_the_weight():
     assert found == pytest.approx(curvature(z, turned, closed=False), abs=1e-10)
 
 
+def test_each_boundary_at_a_junction_has_the_values_that_it_has_alone():
+    arc, energy = uneven_ellipse(12, 1)[0], anisotropies.kfold(3, 0.1, weight=weight)
+    arms = [arc - arc[0], (arc[0] - arc)[::-1], np.array([[0, 0], [1, 0.2], [2, 1]])]
+    network = csf.Network(arms, angle=[0.4, 0, -1])
+    for i, (arm, angle) in enumerate(zip(network.curves, network.angle, strict=True)):
+        alone = curvature(arm, anisotropies.kfold(3, 0.1, angle, weight=weight), closed=False)
+        assert curvature(network, energy)[i] == pytest.approx(alone, abs=1e-10)
+        assert normals(network)[i] == pytest.approx(normals(arm, closed=False))
+
+
+def test_a_map_of_one_grain_has_no_values():
+    lone = csf.Network.from_labels(np.ones((5, 5), dtype=int))
+    assert normals(lone) == curvature(lone, anisotropies.kfold(3, 0.1)) == []
+
+
 def test_networks_differ_by_the_area_that_has_other_labels():
     def strips(labels, *x):
         boxes = shapely.box(x[:-1], 0, x[1:], 2)

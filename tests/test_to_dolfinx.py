@@ -51,6 +51,17 @@ def test_the_curves_of_a_network_share_a_vertex_at_their_junction():
     assert len(mesh.exterior_facet_indices(domain.topology)) == 3
 
 
+def test_the_cells_of_a_grain_map_are_its_edges_curve_by_curve():
+    grains = csf.Network.voronoi(12, tension=lambda a, b: 1 + a / 10 + b / 100)
+    domain, edges = csf.to_dolfinx(grains), [np.diff(curve, axis=0) for curve in grains.curves]
+    tension = fem.Function(fem.functionspace(domain, ("DG", 0)))
+    by_edge = grains.tension.repeat([len(each) for each in edges])
+    tension.x.array[:] = by_edge[domain.topology.original_cell_index]
+    dx, dy = np.concatenate(edges).T
+    assert integral(tension, domain) == pytest.approx(by_edge @ np.hypot(dx, dy))
+    assert integral(tension * ufl.CellNormal(domain)[1], domain) == pytest.approx(by_edge @ dx)
+
+
 def test_moving_the_mesh_leaves_the_region_as_it_is():
     before = FRAME.curves[0]
     csf.to_dolfinx(FRAME).geometry.x[:] += 1
