@@ -25,12 +25,21 @@ class Faces:
         self.places = self.layout.walls.nearest(curves.points[self.layout.sliding])
         #: The nodes, and after them the walls' corners.
         self.points = np.vstack([curves.points, *self.layout.walls.segments.transpose(1, 0, 2)])
+        self._put_corners_on_their_nodes()
         pieces, self.piece_segments = self._wall_pieces()
         #: The point from which each walk starts.
         self.origins = np.concatenate([self.layout.end_nodes, pieces.ravel()])
         #: The walk that comes after each, and the round to which each belongs.
         self.following = self._turn_left()
         self.first_walks, self.rounds = np.unique(_cycles(self.following), return_inverse=True)
+
+    def _put_corners_on_their_nodes(self) -> None:
+        """Else rounding would leave a piece between the two, which may cross its neighbours."""
+        walls, (k, along) = self.layout.walls, self.places
+        stops = np.where(walls.following[k] >= 0, walls.following[k], len(walls.lengths) + k)
+        corners = len(self.curves.points) + np.where(along > 0, stops, k)
+        is_corner = walls.is_corner(self.places)
+        self.points[corners[is_corner]] = self.points[self.layout.sliding[is_corner]]
 
     def _wall_pieces(self) -> tuple[Indices, Indices]:
         """The two points of each piece, in the order of the walls, and its segment."""
@@ -168,6 +177,18 @@ def faces_of(curves: Curves) -> Faces:
     if "faces" not in vars(curves):
         vars(curves)["faces"] = Faces(Curves(curves.points, curves.topology))  # no cycle to collect
     return vars(curves)["faces"]
+
+
+def enclosed_area(curves: Curves) -> float:
+    """The area of all grains; where the curves only part two phases, of those on their right."""
+    layout = layout_of(curves)
+    if layout.links.is_map:
+        starts = layout.walls.starts - layout.walls.starts[0]
+        return float(cross(starts, layout.walls.stops - layout.walls.starts).sum() / 2)
+    labels, areas = faces_of(curves).grain_areas
+    is_right = np.isin(labels, layout.links.sides[:, 1])
+    is_all = layout.is_at_junction.any() or not is_right.any()
+    return float(areas[is_right | is_all].sum())
 
 
 def _cycles(following: Indices) -> Indices:

@@ -43,6 +43,12 @@ def left_normals(vectors: Array) -> Array:
     return vectors[:, ::-1] * (-1, 1) / norms(vectors)[:, None]
 
 
+def rotated(vectors: Array, angles: Array) -> Array:
+    """Each vector turned anticlockwise by its angle."""
+    turned = (vectors[..., 0] + 1j * vectors[..., 1]) * np.exp(1j * angles)
+    return np.stack([turned.real, turned.imag], axis=-1)
+
+
 def size(points: Array) -> float:
     """The diagonal of the bounding box."""
     return float(np.hypot(np.ptp(points[:, 0]), np.ptp(points[:, 1])))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from dolfincsf.arguments import real
 from dolfincsf.geometry.polygon import as_path
-from dolfincsf.geometry.vectors import Array, Indices, describe_point, dot, norms
+from dolfincsf.geometry.vectors import EPSILON, Array, Indices, describe_point, dot, norms
 
 
 class Wall:
@@ -95,8 +95,10 @@ class Walls:
             return Places(np.empty(0, dtype=np.intp), np.empty(0))
         k = self._tree.nearest(shapely.points(points))
         along, lengths = dot(points - self.starts[k], self.tangents[k]), self.lengths[k]
-        along[(points == self.stops[k]).all(axis=1)] = np.inf  # a corner, whatever the rounding
-        return Places(k, along.clip(0, lengths))
+        rounding = 64 * EPSILON * (norms(points) + lengths)
+        return Places(
+            k, np.select([along < rounding, along > lengths - rounding], [0, lengths], along)
+        )
 
     def points(self, places: Places) -> Array:
         """Where these places are."""

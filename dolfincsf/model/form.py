@@ -27,13 +27,9 @@ nu = perp(x_old_rho) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
 
 def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> ufl.Form:
-    """Left side minus right side. U is x − xᵐ; Φ⁻ is the user's own part minus ½ c |z|² |p|²."""
-    H, Phi_p, Phi_z, Phi_minus_z = energy.H, energy.Phi_p, energy.Phi_z, energy.Phi_minus_z
+    """Left side minus right side. U is x − xᵐ."""
+    H, Phi_p = energy.H, energy.Phi_p
     f = symbols.FORCING if forcing is None else symbols.FORCING + forcing(x_old, nu)
-
-    # Φ⁺_z(x, x_ρ) + Φ⁻_z(xᵐ, x_ρ), with Φ⁺ = Φ − Φ⁻
-    z_terms = Phi_z(x, x_rho) - Phi_minus_z(x, x_rho) + Phi_minus_z(x_old, x_rho)
-    z_terms += SPLITTING * dot(x_rho, x_rho) * U
 
     # M(xᵐ, ν), written as H has it so that the kernel evaluates it only once
     M = energy.mobility(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
@@ -41,7 +37,13 @@ def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> 
     form = (
         dot(H(x_old, x_old_rho) * (U / DT + symbols.VELOCITY), eta)
         + dot(Phi_p(x_old, x_rho), d_rho(eta))
-        + dot(z_terms, eta)
+        + dot(z_terms(energy, x_rho), eta)
         - f * M * dot(H(x_old, x_old_rho) * nu, eta)
     ) * dx
     return form if term is None else form - term
+
+
+def z_terms(energy: Energy, p: symbols.Expr) -> symbols.Expr:
+    """Φ⁺_z(x, p) + Φ⁻_z(xᵐ, p). Φ⁺ is Φ − Φ⁻, and Φ⁻ the user's own part minus ½ c |z|² |p|²."""
+    Phi_z, Phi_minus_z = energy.Phi_z, energy.Phi_minus_z
+    return Phi_z(x, p) - Phi_minus_z(x, p) + Phi_minus_z(x_old, p) + SPLITTING * dot(p, p) * U

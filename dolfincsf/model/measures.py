@@ -13,12 +13,6 @@ from dolfincsf.model.symbols import DT, U
 
 def measurements(energy: Energy) -> ufl.Form:
     """A linear form whose vector holds, for each cell, the fields of :class:`Measures`."""
-    admissible = ufl.And(energy.domain(x) > 0, energy.weight(x) > 0)
-    if energy.gamma_varies and energy.definition.Phi is None:  # metrics are convex where a > 0
-        convex = ufl.And(energy.gamma(x, perp(x_rho)) > 0, energy.stiffness(x, perp(x_rho)) > 0)
-        admissible = ufl.And(admissible, convex)
-    if energy.mobility is not energy.gamma:
-        admissible = ufl.And(admissible, energy.mobility(x, perp(x_rho)) > 0)
     integrands = [
         energy.Phi(x, x_rho),
         energy.Phi(x_old, x_old_rho),
@@ -27,9 +21,25 @@ def measurements(energy: Energy) -> ufl.Form:
         ufl.sqrt(dot(x_rho, x_rho)),
         dot((x_old - symbols.ORIGIN) + U, perp(x_rho)) / 2,
         dot(x_rho, x_rho) * dot(U, U),
-        ufl.conditional(admissible, 0, 1),
+        ufl.conditional(is_admissible(energy, perp(x_rho)), 0, 1),
         energy.mobility(x, perp(x_rho)),
     ]
+    return by_cell(integrands)
+
+
+def is_admissible(energy: Energy, normal: symbols.Expr) -> symbols.Expr:
+    """The condition that the energy meets its assumptions on the new curve."""
+    admissible = ufl.And(energy.domain(x) > 0, energy.weight(x) > 0)
+    if energy.gamma_varies and energy.definition.Phi is None:  # metrics are convex where a > 0
+        convex = ufl.And(energy.gamma(x, normal) > 0, energy.stiffness(x, normal) > 0)
+        admissible = ufl.And(admissible, convex)
+    if energy.mobility is not energy.gamma:
+        admissible = ufl.And(admissible, energy.mobility(x, normal) > 0)
+    return admissible
+
+
+def by_cell(integrands: list[symbols.Expr]) -> ufl.Form:
+    """A linear form whose vector holds these integrals over each cell."""
     cell = ufl.TestFunction(symbols.space(len(integrands), degree=0))
     return sum(integrand * cell[i] for i, integrand in enumerate(integrands)) * dx
 

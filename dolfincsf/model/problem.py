@@ -11,9 +11,11 @@ import ufl
 from ufl.corealg.traversal import unique_pre_traversal
 
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.layout import Layout, layout_of
 from dolfincsf.geometry.vectors import Array, left_normals, size
 from dolfincsf.model import checks, terms
 from dolfincsf.model.anisotropy import Anisotropy
+from dolfincsf.model.boundaries import Boundaries, preserved_area
 from dolfincsf.model.energy import Energy, derive
 from dolfincsf.model.formula import Formula, depends_on
 from dolfincsf.model.mobility import area_loss, check_mobility, with_law
@@ -80,7 +82,9 @@ class Problem:
         self.orientation = -1 if has_area and area > 0 else 1
         #: The curves bound a region, so they are cut wherever they cross.
         self.is_region = is_region
-        self.crossed = not is_region and curves.cross_themselves()
+        self.crossed = (
+            len(curves.topology.edge_counts) == 1 and not is_region and curves.cross_themselves()
+        )
         #: The curves enclose an area, which is a measure of their size.
         self.has_inside = has_area and not self.crossed
         #: The area to preserve.
@@ -97,7 +101,14 @@ class Problem:
         #: The spacing of a gridded weight.
         self.pixel = math.inf if self.sampler.grid is None else self.sampler.grid.spacing
 
-        if preserve_area and not has_area:
+        #: The energy of a network's boundaries, if the curves are one.
+        self.boundaries: Boundaries | None = None
+        if isinstance(curves.topology, Layout):
+            is_reversible = not (self.forced or curves.topology.walls.wetting.any())
+            is_reversible = is_reversible and self._is_even(curves.points)
+            self.boundaries = Boundaries(self.sampler, curves, is_reversible)
+            self.area = preserved_area(curves) if preserve_area else None
+        elif preserve_area and not has_area:
             raise ValueError("preserve_area needs a closed curve.")
         if preserve_area and self.energy.weight_varies:
             raise ValueError(
@@ -139,14 +150,23 @@ class Problem:
     def edge_energies(self, curves: Curves, fractions: Array | float = 0.5) -> Array:
         """Each edge's energy, by the value of aγ at these fractions of it."""
         places = curves.along_edges(fractions)
+        if self.boundaries is not None:
+            own = layout_of(curves).links.properties[curves.topology.curve_of_edge]
+            return self.boundaries.energies(places, curves.edges, own)
         return np.sqrt(2 * self.sampler(self.energy.Phi, places, self.tangents(curves)))
 
     def time_scale(self, curves: Curves, length: float) -> float:
         """About the time in which a circle of that radius vanishes."""
+        if self.boundaries is not None:
+            return length**2 / self.boundaries.typical_diffusivity(curves)
         gamma, M = (
             self.sampler(f, curves.points[0]) for f in (self.energy.gamma, self.energy.mobility)
         )
         return float(length / gamma * length / M)
+
+    def typical_force(self, phi: float, length: float) -> float:
+        """The size of the forces whose differences are the residual: for a curve, that of Φ_p."""
+        return 2 * phi / length if self.boundaries is None else self.boundaries.typical_force
 
     def area_loss(self, z: Array) -> float:
         """The rate at which curvature takes area from a curve, were the law everywhere as at z."""

@@ -49,6 +49,15 @@ VELOCITY = ufl.Coefficient(space(2), count=8)
 AT_OLD_EDGE = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=9)
 AT_NEW_EDGE = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=10)
 
+#: On each cell of a network: its boundary's tension and mobility, and its angle's cosine and sine.
+OWN = ufl.Coefficient(space(4, degree=0), count=13)
+OWN_TENSION, OWN_MOBILITY = OWN[0], OWN[1]
+#: And, for the present iteration: its curve's ℓ; 1 if that follows the curve, or 0 if it is held;
+#: a typical ℓ for a unit of length; and the fraction of the step at which the normal is taken.
+ITERATION = ufl.Coefficient(space(4, degree=0), count=14)
+ELL_INDEX, ELL_FOLLOWS_INDEX, ELL_UNIT_INDEX, MIDWAY_INDEX = range(4)
+ELL, ELL_FOLLOWS, ELL_UNIT, _MIDWAY = (ITERATION[i] for i in range(4))
+
 # The arguments of formulas, to be replaced by the symbols above or by NumPy values.
 Z = ufl.Coefficient(space(2), count=5)
 P = ufl.Coefficient(space(2), count=6)
@@ -76,10 +85,19 @@ def d_rho(v: Expr) -> Expr:
     return _TANGENTS[v] if v in _TANGENTS else ORIENTATION * v.dx(0)
 
 
+def turned(p: Expr) -> Expr:
+    """A vector turned back by its boundary's angle."""
+    return ufl.as_vector([OWN[2] * p[0] + OWN[3] * p[1], OWN[2] * p[1] - OWN[3] * p[0]])
+
+
+MIDWAY_TANGENT = ufl.as_vector([d_rho(X_OLD)[i] + _MIDWAY * d_rho(U)[i] for i in range(2)])
+
 #: The only normals at which a table of γ(θ) is known, and its symbol for each.
 TABULATED_NORMALS = {
     P: AT_P,
     ufl.perp(P): AT_PERP_P,
     ufl.perp(d_rho(X_OLD)): AT_OLD_EDGE,
     ufl.perp(d_rho(X)): AT_NEW_EDGE,
+    ufl.perp(turned(MIDWAY_TANGENT)): AT_OLD_EDGE,
+    ufl.perp(turned(d_rho(X))): AT_NEW_EDGE,
 }

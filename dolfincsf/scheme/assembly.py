@@ -16,9 +16,9 @@ from dolfincsf.model.problem import Problem
 from dolfincsf.scheme import compat
 from dolfincsf.scheme.kernels import Kernel, Kernels
 from dolfincsf.scheme.mesh import Intervals
+from dolfincsf.scheme.strategies import PLAN, Strategy
 
-_BY_EDGE = (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE)
-_TABLES = ((symbols.TABLE_OLD, symbols.TABLE_NEW), _BY_EDGE)
+_TABLES = ((symbols.TABLE_OLD, symbols.TABLE_NEW), (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE))
 
 
 class Assembler:
@@ -28,14 +28,26 @@ class Assembler:
     NumPy gather from that array does so five times faster than its general routine.
     """
 
-    def __init__(self, problem: Problem, kernels: Kernels, mesh: Intervals) -> None:
+    plan, block_size = PLAN, 2
+
+    def __init__(
+        self,
+        problem: Problem,
+        kernels: Kernels,
+        mesh: Intervals,
+        by_edge: tuple[symbols.Expr, ...] = (),
+        spare: int = 0,
+    ) -> None:
+        """A form may have further symbols ``by_edge``, and ``spare`` unknowns after ``u``."""
         self._problem, self._mesh, self._ones = problem, mesh, np.ones(mesh.cells)
         self._grid, self._angles = problem.sampler.grid, problem.sampler.angles
-        fields = [symbols.X_OLD, symbols.U, symbols.VELOCITY]
-        fields += bool(self._grid) * [symbols.TABLE_OLD, symbols.TABLE_NEW]
-        initial = {each.count(): np.zeros((mesh.nodes, *each.ufl_shape)) for each in fields}
-        if self._angles is not None:
-            initial |= {each.count(): np.zeros((mesh.cells, *each.ufl_shape)) for each in _BY_EDGE}
+        fields = [symbols.X_OLD, symbols.VELOCITY, symbols.U]
+        tables = bool(self._grid) * [symbols.TABLE_OLD, symbols.TABLE_NEW]
+        self._by_edge = by_edge + bool(self._angles) * (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE)
+        initial = {each.count(): np.zeros((mesh.nodes, 2)) for each in fields}
+        initial[-1] = np.zeros(spare)
+        initial |= {each.count(): np.zeros((mesh.nodes, *each.ufl_shape)) for each in tables}
+        initial |= {each.count(): np.zeros((mesh.cells, *each.ufl_shape)) for each in self._by_edge}
         initial |= {symbols.STEP.count(): np.zeros(symbols.STEP.ufl_shape)} | problem.sampler.values
         self._values = np.concatenate([array.ravel() for array in initial.values()])
         self._positions: dict[int, Indices] = {}
@@ -45,35 +57,36 @@ class Assembler:
             views[slot] = self._values[start : start + array.size].reshape(array.shape)
             start += array.size
         self.step = views[symbols.STEP.count()]
-        self.x_old, self.u, self.velocity = (views[each.count()] for each in fields[:3])
-        self._motion = self._values[self.u.size : 3 * self.u.size]  # u and the velocity
+        self.x_old, self.velocity, self.u = (views[each.count()] for each in fields)
+        self._motion = self._values[self.u.size : 3 * self.u.size + spare]
+        self.unknowns = self._motion[self.u.size :]
         self._views, self._tabulated_u = views, np.zeros_like(self.u)
 
         self._kernels, self._gathers = kernels, dict[tuple[int, ...], Indices]()
         self._measurements = self._bind(kernels.measurements, [mesh.cell_space(MEASURES)])
 
     @cached_property
-    def _residual(self) -> "_BoundForm":
+    def _residual(self) -> "BoundForm":
         return self._bind(self._kernels.residual, [self._mesh.nodal_space(2)])
 
     @cached_property
-    def _jacobian(self) -> "_BoundForm":
+    def _jacobian(self) -> "BoundForm":
         return self._bind(self._kernels.jacobian, [self._mesh.nodal_space(2)] * 2)
 
-    def _bind(self, kernel: Kernel, spaces: list[Any]) -> "_BoundForm":
+    def _bind(self, kernel: Kernel, spaces: list[Any]) -> "BoundForm":
         mesh, read = self._mesh, kernel.coefficients
         # The form wants objects of the right shapes, but never reads them.
-        functions = [mesh.function(each.ufl_shape[0], each in _BY_EDGE) for each in read]
+        functions = [mesh.function(each.ufl_shape[0], each in self._by_edge) for each in read]
         constants = [cpp.fem.Constant_float64(np.zeros(c.ufl_shape)) for c in kernel.constants]
         form = compat.form(kernel.address, spaces, functions, constants, mesh.mesh)
         if (slots := tuple(each.count() for each in read)) not in self._gathers:
             self._gathers[slots] = np.hstack([self._by_cell(each) for each in read])
         shared = [self._positions[each.count()].ravel() for each in kernel.constants]
-        return _BoundForm(form, np.concatenate(shared), self._gathers[slots])
+        return BoundForm(form, np.concatenate(shared), self._gathers[slots])
 
     def _by_cell(self, symbol: symbols.Expr) -> Indices:
         positions, mesh = self._positions[symbol.count()], self._mesh
-        if symbol in _BY_EDGE:
+        if symbol in self._by_edge:
             return positions
         return positions.take(mesh.cell_nodes, axis=0).reshape(mesh.cells, -1)
 
@@ -81,32 +94,43 @@ class Assembler:
         """Put the old curves, the step's numbers and a displacement into the form."""
         self._motion.fill(0)
         self.x_old[:] = x_old
-        if u is not None:
-            self.u[:] = u
+        numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
+        self.step[:] = (*numbers, *x_old[0].tolist())
         if self._grid or self._angles:
-            self._tabulated_u[:] = 0
             self._tabulate()
             for old, new in _TABLES:
                 if new.count() in self._views:
                     self._views[old.count()][:] = self._views[new.count()]
-        numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
-        self.step[:] = (*numbers, *x_old[0].tolist())
+        if u is not None:
+            self.u[:] = u
+
+    def begin(self, strategy: Strategy) -> None:
+        """Get ready to iterate in this way."""
+        self.step[symbols.PICARD_INDEX] = strategy.picard
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the last iteration has kept the equations as they were."""
+        return True
 
     def _current_values(self) -> Array:
         """The values, with the tables looked up anew if the nodes have moved."""
         if (self._grid or self._angles) and (self.u != self._tabulated_u).any():
-            self._tabulated_u[:] = self.u
             self._tabulate()
         return self._values
 
     def _tabulate(self) -> None:
-        u = self._tabulated_u
+        u = self._tabulated_u = self.u.copy()
         if self._grid is not None:
             self._views[symbols.TABLE_NEW.count()][:] = self._grid.table(self.x_old + u)
         if self._angles is not None:
-            old, sign = Curves(self.x_old, self._mesh.topology), self._problem.orientation
-            normals = (old.edges + old.differences(u))[:, ::-1] * (-sign, sign)
-            self._views[symbols.AT_NEW_EDGE.count()][:] = self._angles.table(normals)
+            for symbol, normals in self._normals(u).items():
+                self._views[symbol.count()][:] = self._angles.table(normals)
+
+    def _normals(self, u: Array) -> dict[symbols.Expr, Array]:
+        """Those that move with u, and at which a table of γ(θ) is needed."""
+        old, sign = Curves(self.x_old, self._mesh.topology), self._problem.orientation
+        return {symbols.AT_NEW_EDGE: (old.edges + old.differences(u))[:, ::-1] * (-sign, sign)}
 
     def create_matrix(self) -> PETSc.Mat:
         """An empty Jacobian, in 2 × 2 blocks."""
@@ -122,6 +146,10 @@ class Assembler:
         out.zeroEntries()
         cpp.fem.petsc.assemble_matrix(out, *self._jacobian.packed(self._current_values()), [])
         out.assemble()
+
+    def confined(self, x_old: Array, u: Array) -> Array:
+        """A copy of a displacement that exactly obeys the constraints on the nodes."""
+        return u.copy()
 
     def measurements(self) -> Array:
         """A row for each cell, with the integrals of ``measurements``."""
@@ -139,7 +167,7 @@ class Assembler:
         return Measures(*sums, ratio, mobility)  # type: ignore[call-arg]
 
 
-class _BoundForm:
+class BoundForm:
     """A DOLFINx form, and the positions of the values that it reads."""
 
     def __init__(self, form: Any, constants: Indices, coefficients: Indices) -> None:

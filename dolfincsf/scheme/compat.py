@@ -34,7 +34,9 @@ _SHORTEST_BRACKET = 1e-6
 
 
 def element(described: Any) -> Any:
-    """DOLFINx's element for a vector-valued Basix element on intervals."""
+    """DOLFINx's element for a vector-valued or mixed Basix element on intervals."""
+    if _DOLFINX_0_9 and described.is_mixed:
+        return cpp.fem.FiniteElement_float64([*map(element, described.sub_elements)])
     if _DOLFINX_0_9:
         scalar = described.basix_element._e
         return cpp.fem.FiniteElement_float64(scalar, described.block_size, False)
@@ -62,9 +64,9 @@ def plane_mesh(points: Any, cells: Any) -> Any:
     return dolfinx.mesh.create_mesh(MPI.COMM_SELF, cells, x=points.copy(), e=domain)
 
 
-def function_space(mesh: Any, element: Any, dofmap: Any) -> Any:
-    """A space of vectors, with as many components as the dofmap's blocks have."""
-    value_shape = [[dofmap.bs]] if _DOLFINX_0_9 else []
+def function_space(mesh: Any, element: Any, dofmap: Any, shape: tuple[int, ...]) -> Any:
+    """A space of values of that shape."""
+    value_shape = [list(shape)] if _DOLFINX_0_9 else []
     return cpp.fem.FunctionSpace_float64(mesh, element, dofmap, *value_shape)
 
 

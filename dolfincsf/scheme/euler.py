@@ -17,7 +17,8 @@ from dolfincsf.model.symbols import DT_INDEX, FORCING_INDEX, SPLITTING_INDEX
 from dolfincsf.scheme.assembly import Assembler
 from dolfincsf.scheme.kernels import kernels_for
 from dolfincsf.scheme.mesh import Intervals
-from dolfincsf.scheme.newton import FALLBACKS, Accuracy, Newton
+from dolfincsf.scheme.network_assembly import NetworkAssembler
+from dolfincsf.scheme.newton import Accuracy, Newton
 
 #: Newton's error as a fraction of the step's motion. It adds up to this fraction of the path.
 NEWTON_TOLERANCE = 1e-8
@@ -76,7 +77,8 @@ class BackwardEuler:
 
     def _build(self, topology: Topology, rho: Array) -> None:
         self._topology, self.rho = topology, rho
-        self.assembler = Assembler(self.problem, self._kernels, Intervals(topology, rho))
+        kind = Assembler if self.problem.boundaries is None else NetworkAssembler
+        self.assembler = kind(self.problem, self._kernels, Intervals(topology, rho))
         self._newton: Newton | None = None
         self._system = (0.0, 0.0)  # the dt and c that the kept Jacobian belongs to
 
@@ -109,10 +111,10 @@ class BackwardEuler:
         problem, newton = self.problem, self.newton
         self.assembler.load(start.curves.points, start.t, dt)
         reach, iterations = _reach(start), newton.iterations
-        goal = _goal(start, EPSILON * reach + (tolerance or 0))
+        goal = _goal(problem, start, EPSILON * reach + (tolerance or 0))
         can_split = problem.splitting is None and problem.energy.varies
         # A shorter step or a larger c is a surer cure than Newton's last resorts.
-        fallbacks = 1 if tolerance is not None else 2 if can_split else len(FALLBACKS)
+        fallbacks = 1 if tolerance is not None else 2 if can_split else None
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
@@ -131,7 +133,8 @@ class BackwardEuler:
             else:
                 self.require_admissible(after)
                 iterations = newton.iterations - iterations
-                return Step(self.assembler.u.copy(), after, iterations, c, multiplier)
+                u = self.assembler.confined(start.curves.points, self.assembler.u)
+                return Step(u, after, iterations, c, multiplier)
             if not can_split:
                 break
             c = max(4 * c, needed)
@@ -147,7 +150,7 @@ class BackwardEuler:
         """
         self.assembler.load(predicted.curves.points, predicted.t, tau)
         self.assembler.velocity[:] = velocity
-        goal = _goal(predicted, EPSILON * _reach(predicted) + tolerance)
+        goal = _goal(self.problem, predicted, EPSILON * _reach(predicted) + tolerance)
         iterations = self.newton.iterations
         multiplier = self._converge(predicted, tau, 0.0, None, goal, 1)
         if multiplier is None:
@@ -162,7 +165,7 @@ class BackwardEuler:
         assembler.load(middle, t, dt, vanishing * step.u)
         assembler.step[DT_INDEX] *= vanishing
         assembler.step[FORCING_INDEX] += step.multiplier
-        residual = np.empty(middle.size)
+        residual = np.empty(assembler.unknowns.size)
         assembler.residual(residual)
         assembler.step[DT_INDEX], assembler.step[SPLITTING_INDEX] = dt, step.splitting
         return -step.slowdown * self.newton.solve_linear(residual)
@@ -184,7 +187,13 @@ class BackwardEuler:
             raise StepError("an edge of the curve has collapsed, or its energy is not finite")
 
     def _converge(
-        self, start: Start, dt: float, c: float, guess: Array | None, goal: Accuracy, fallbacks: int
+        self,
+        start: Start,
+        dt: float,
+        c: float,
+        guess: Array | None,
+        goal: Accuracy,
+        fallbacks: int | None,
     ) -> float | None:
         """Solve the loaded step. Return the area constraint's λ, or None if Newton fails."""
         self.assembler.step[SPLITTING_INDEX], self.assembler.u[:] = c, 0 if guess is None else guess
@@ -222,17 +231,20 @@ class BackwardEuler:
 
     def _excess(self, after: Measures, reach: float) -> float:
         """By how much the paper's inequality fails, beyond rounding."""
-        slack = 64 * EPSILON * after.phi_old
+        slack = (
+            32 * EPSILON * self.problem.typical_force(after.phi_old, after.length) * after.length
+        )
         if self.problem.energy.varies:
             slack *= max(1, reach / after.length / 16)
-        excess = after.phi + after.dissipation - after.phi_old - slack
+        # A network that only shifts meets it with equality, and a wall's corner can break it.
+        dissipation = after.dissipation if self.problem.boundaries is None else 0.0
+        excess = after.phi + dissipation - after.phi_old - slack
         return excess if math.isfinite(excess) else 0.0  # then it is not admissible
 
 
-def _goal(start: Start, position: float) -> Accuracy:
+def _goal(problem: Problem, start: Start, position: float) -> Accuracy:
     root = math.sqrt(len(start.curves.points))
-    # The size of Φ_p, whose differences are the residual.
-    flux = 2 * start.measures.phi / start.measures.length
+    flux = problem.typical_force(start.measures.phi, start.measures.length)
     return Accuracy(NEWTON_TOLERANCE, root * position, 4 * root * EPSILON * flux)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import ufl
 
-from dolfincsf.model import form
+from dolfincsf.model import form, network_form
 from dolfincsf.model.jacobian import jacobian
 from dolfincsf.model.measures import measurements
 from dolfincsf.model.problem import Problem
@@ -31,6 +31,7 @@ class Kernels:
     residual: Kernel
     jacobian: Kernel
     measurements: Kernel
+    phi: Kernel | None = None  # of a network
 
 
 _compiled: dict[object, Kernels] = {}
@@ -42,15 +43,28 @@ def kernels_for(problem: Problem) -> Kernels:
     integrals = () if term is None else term.integrals()
     key = (
         energy,
+        problem.boundaries is None,
         fingerprint([forcing and forcing.expression, *(each.integrand() for each in integrals)]),
         tuple(repr(integral.metadata()) for integral in integrals),
     )
     if key not in _compiled:
-        residual = form.residual(energy, forcing, term)
-        forms = [residual, jacobian(energy, residual), measurements(energy)]
+        forms = _forms(problem)
         compiled, module = compile_cached(forms)
         _compiled[key] = Kernels(*map(_kernel, forms, compiled, [module] * len(forms)))
     return _compiled[key]
+
+
+def _forms(problem: Problem) -> list[ufl.Form]:
+    energy, forcing = problem.energy, problem.forcing
+    if problem.boundaries is None:
+        residual = form.residual(energy, forcing, problem.term)
+        return [residual, jacobian(energy, residual), measurements(energy)]
+    return [
+        network_form.residual(energy, forcing, form.eta),
+        network_form.jacobian(energy, forcing),
+        network_form.measurements(energy),
+        network_form.phi(energy),
+    ]
 
 
 def _kernel(source: ufl.Form, compiled: Any, module: Any) -> Kernel:

@@ -14,15 +14,19 @@ from mpi4py import MPI
 from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.model import symbols
+from dolfincsf.model.network_form import WITH_ELL
 from dolfincsf.scheme import compat
 
 COMM = MPI.COMM_SELF  # a curve is too small to share; ranks are better spent on cases
 
 
+_described = functools.cache(symbols.space)
+
+
 @functools.cache
-def _element(components: int, degree: int) -> tuple[Any, Any]:
-    element = compat.element(symbols.space(components, degree).ufl_element())
-    return element, cpp.fem.create_element_dof_layout(element, [])
+def _element(space: Any) -> tuple[Any, Any, int]:
+    element = compat.element(described := space.ufl_element())
+    return element, cpp.fem.create_element_dof_layout(element, []), described.block_size
 
 
 @functools.cache
@@ -52,13 +56,22 @@ class Intervals:
     def nodal_space(self, components: int) -> Any:
         """Continuous P1 vectors; row j of their values belongs to node j."""
         if components not in self._spaces:
-            self._spaces[components] = self._space(components, 1, self._node_map, self.cell_nodes)
+            self._spaces[components] = self._space(
+                _described(components), self._node_map, self.cell_nodes
+            )
         return self._spaces[components]
 
     def cell_space(self, components: int) -> Any:
         """Vectors that are constant on each cell."""
         own = np.arange(self.cells, dtype=np.int32)[:, None]
-        return self._space(components, 0, self._cell_map, own)
+        return self._space(_described(components, 0), self._cell_map, own)
+
+    def space_with_ell(self) -> Any:
+        """P1 vectors, and after them a number for each curve, which all its cells share."""
+        nodal = (2 * self.cell_nodes[:, :, None] + np.arange(2)).reshape(-1, 4)
+        dofs = np.column_stack([nodal, 2 * self.nodes + self.topology.curve_of_edge])
+        index_map = cpp.common.IndexMap(COMM, 2 * self.nodes + len(self.topology.edge_counts))
+        return self._space(WITH_ELL, index_map, dofs.astype(np.int32))
 
     def function(self, components: int, by_cell: bool) -> Any:
         """Some function of such a space; always the same."""
@@ -67,8 +80,9 @@ class Intervals:
             self._functions[components, by_cell] = cpp.fem.Function_float64(space)
         return self._functions[components, by_cell]
 
-    def _space(self, components: int, degree: int, index_map: Any, dofs: Any) -> Any:
-        element, layout = _element(components, degree)
-        dofs = cpp.graph.AdjacencyList_int32(dofs)
-        dofmap = cpp.fem.DofMap(layout, index_map, components, dofs, components)
-        return compat.function_space(self.mesh, element, dofmap)
+    def _space(self, described: Any, index_map: Any, dofs: Any) -> Any:
+        element, layout, block = _element(described)
+        dofmap = cpp.fem.DofMap(
+            layout, index_map, block, cpp.graph.AdjacencyList_int32(dofs), block
+        )
+        return compat.function_space(self.mesh, element, dofmap, described.value_shape)

@@ -10,38 +10,16 @@ import numpy as np
 from petsc4py import PETSc
 
 from dolfincsf.geometry.vectors import Array, Indices
-from dolfincsf.model.symbols import PICARD_INDEX
 from dolfincsf.scheme import compat
 from dolfincsf.scheme.assembly import Assembler
 from dolfincsf.scheme.mesh import COMM
+from dolfincsf.scheme.strategies import QUICK, Strategy
 
 _REASON = PETSc.SNES.ConvergedReason
 _REASON_NAMES = {value: name for name, value in vars(_REASON).items() if name.isupper()}
 _PREFIX = "dolfincsf_"
 
 
-@dataclass(frozen=True, eq=False)
-class Strategy:
-    """One way to iterate."""
-
-    line_search: str
-    iterations: int
-    patience: int  # give up after so many iterations that do not halve the residual
-    picard: float = 0.0  # the weight of the Picard matrix in the Jacobian
-
-
-#: Full Newton steps, keeping the factorised Jacobian for as long as it works.
-QUICK = Strategy("basic", 12, 12)
-#: The residual is nearly the gradient of a convex function, so look for its zero along the step.
-BISECTION = Strategy("bisection", 200, 20)
-#: What is tried, each from a fresh start, when QUICK fails. Near a crystalline energy the line
-#: search may free only one edge an iteration, so the last resort is patience.
-FALLBACKS = [
-    [BISECTION],
-    [*(Strategy("bisection", 40, 10, picard=share) for share in (1, 0.1, 0.01)), BISECTION],
-    [Strategy("bt", 200, 50)],
-    [Strategy("bisection", 5000, 1000)],
-]
 #: A kept Jacobian is renewed once an iteration leaves more than this fraction of the residual.
 STALE = 0.01
 
@@ -63,10 +41,11 @@ class Newton:
     ) -> None:
         """The nodes in ``pinned`` do not move. Options leave ``unused`` once they are read."""
         self._assembler, self._options, self._unused = assembler, options, unused
-        self._u = PETSc.Vec().createWithArray(assembler.u.reshape(-1), bsize=2, comm=COMM)
+        self._plan, block = assembler.plan, assembler.block_size
+        self._u = PETSc.Vec().createWithArray(assembler.unknowns, bsize=block, comm=COMM)
         self._iterate, self._f = self._u.duplicate(), self._u.duplicate()
-        self._assembled = np.empty(assembler.u.size)
-        self._assembled_vec = PETSc.Vec().createWithArray(self._assembled, bsize=2, comm=COMM)
+        self._assembled = np.empty(assembler.unknowns.size)
+        self._assembled_vec = PETSc.Vec().createWithArray(self._assembled, bsize=block, comm=COMM)
         self._matrix = self._create_matrix()
         self._pinned = (2 * pinned[:, None] + (0, 1)).astype(PETSc.IntType).ravel()
         self._solvers: dict[Strategy, PETSc.SNES] = {}
@@ -74,6 +53,7 @@ class Newton:
         self._strategy, self._accuracy = QUICK, Accuracy(0, 0, 0)
         self._stale, self._renewed, self._previous_norm = True, False, 0.0
         self._milestone = (0, 0.0)  # the iteration that last halved the residual, and its norm
+        self._previous_update = 0.0
         self.iterations = 0  # of all solves so far
         self.failure = ""
 
@@ -81,12 +61,12 @@ class Newton:
         """Say that the system has changed by more than a step's motion."""
         self._stale = True
 
-    def solve(self, accuracy: Accuracy, fallbacks: int = len(FALLBACKS)) -> bool:
+    def solve(self, accuracy: Accuracy, fallbacks: int | None = None) -> bool:
         """Start from the assembler's displacement, and leave the solution there."""
         self._accuracy = accuracy
-        if self._run(QUICK):
+        if self._run(self._plan.first):
             return True
-        for attempt in FALLBACKS[:fallbacks]:
+        for attempt in self._plan.fallbacks[:fallbacks]:
             # Not quite zero, where a node may sit on a kink of the weight.
             x_old = self._assembler.x_old
             self._assembler.u[:] = 1e-7 * (x_old[[1, -1]].mean(axis=0) - x_old)
@@ -100,17 +80,17 @@ class Newton:
         if self._direct is None:
             self._direct = PETSc.PC().create(COMM)
             self._direct.setType("lu")
-            self._direct.setFactorOrdering("natural")
+            self._direct.setFactorOrdering(self._plan.ordering)
             self._direct.setOperators(self._create_matrix())
         self._assemble_jacobian(self._direct.getOperators()[0])
         self._assembled[:] = right_side
         self._assembled[self._pinned] = 0
         self._direct.apply(self._assembled_vec, self._f)
-        return self._f.array_r.reshape(-1, 2).copy()
+        return self._f.array_r[: self._assembler.u.size].reshape(-1, 2).copy()
 
     def _run(self, strategy: Strategy) -> bool:
         self._strategy = strategy
-        self._assembler.step[PICARD_INDEX] = strategy.picard
+        self._assembler.begin(strategy)
         self._stale |= strategy is not QUICK
         snes = self._solvers.get(strategy) or self._create(strategy)
         self._u.copy(self._iterate)
@@ -158,7 +138,7 @@ class Newton:
             "snes_max_funcs": 1_000_000,
             "ksp_type": "preonly",
             "pc_type": "lu",  # H is not symmetric
-            "pc_factor_mat_ordering_type": "natural",
+            "pc_factor_mat_ordering_type": self._plan.ordering,
         }
         if strategy.line_search == "bisection" and "snes_linesearch_type" not in self._options:
             defaults |= compat.bisection(snes, self._residual)
@@ -224,14 +204,19 @@ class Newton:
         if iteration == 0 or residual < self._milestone[1] / 2:
             self._milestone = (iteration, residual)
         if iteration == 0:
+            self._previous_update = 0.0
             return _REASON.ITERATING
-        contraction = residual / previous
-        quick = self._strategy is QUICK
+        contraction, quick = residual / previous, self._strategy is QUICK
         # The whole Newton update: a line search may have taken a tiny part of it.
-        error = snes.getSolutionUpdate().norm() * (min(contraction, 1) if quick else 1)
+        error = update = snes.getSolutionUpdate().norm()
+        if quick:
+            error *= min(contraction, 1)
+        elif self._strategy.line_search == "basic" and update < self._previous_update:
+            error *= update / self._previous_update  # walls distort the residual's norm
+        self._previous_update = update
         allowed = accuracy.relative * displacement + accuracy.position
         self._stale = not quick or (contraction > STALE and error > allowed / 3)
-        if error <= allowed:
+        if error <= allowed and (self._assembler.is_settled or update <= allowed / 100):
             return _REASON.CONVERGED_SNORM_RELATIVE
         if quick and self._renewed and contraction > 1:
             return _REASON.DIVERGED_DTOL
