@@ -19,6 +19,7 @@ from dolfincsf.driver.run import Run
 from dolfincsf.driver.settings import FIELDS, Settings, declared
 from dolfincsf.driver.watch import energy_rise, rise_remarks, slowdown_remarks
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.polygon import as_polygon
 from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
@@ -49,7 +50,7 @@ def _with_keywords_of_the_law[F: Callable[..., Any]](function: F) -> F:
 
 @_with_help_of_settings
 def solve(
-    curve: ArrayLike | Region,
+    curve: ArrayLike | Region | Network,
     anisotropy: Anisotropy | None = None,
     *,
     t_end: float,
@@ -74,8 +75,8 @@ def solve(
     """Move a curve by the law V = M (tension κ_γ + f), until ``t_end`` or until it vanishes.
 
     Args:
-        curve: A (J, 2) array of nodes, in either direction, or a :class:`Region`, whose curves
-            may merge and split. It is never changed.
+        curve: A (J, 2) array of nodes, in either direction; a :class:`Region`, whose curves may
+            merge and split; or a :class:`Network` with junctions and walls. It is never changed.
         anisotropy: The energy; by default the length.
         {settings}
         monitor: Called with the first :class:`State` and each later one.
@@ -143,8 +144,10 @@ def step(
     crossings nor follows the area law.
     """
     inspect.signature(step).bind(curve, dt=dt, **law)  # refuses the settings of a whole run
-    if isinstance(curve, Region):
-        raise ValueError("step takes one curve. For a region, use solve with t_end = dt.")
+    if isinstance(curve, Region | Network):
+        raise ValueError(
+            "step takes one curve. For a region or network, use solve with t_end = dt."
+        )
     dt, t = positive("dt", dt), real("t", t)
     settings = Settings(t_end=dt, dt=dt, closed=closed, petsc_options=petsc_options, **law)
     curves = Curves.single(as_polygon(curve, settings.closed), settings.closed)
@@ -157,7 +160,7 @@ def step(
     finally:
         euler.close()
     remarks = slowdown_remarks(solved.slowdown if settings.splitting is None else 1)
-    remarks += rise_remarks(energy_rise(euler.problem, before.energy, solved.measures.energy))
+    remarks += rise_remarks(energy_rise(euler.problem, before.energy, solved.measures))
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
     return curves.points + solved.u

@@ -22,7 +22,7 @@ def can_vanish(problem: Problem, curves: Curves) -> bool:
 def is_extinct(problem: Problem, first: Measures, now: Start) -> bool:
     """Whether the curves have shrunk to a point, since they had the measures ``first``."""
     length, points = now.measures.length, now.curves.points
-    if problem.is_region:
+    if problem.is_region or problem.boundaries is not None:
         return not len(points)
     if length > 100 * EXTINCT * first.length or not can_vanish(problem, now.curves):
         return False

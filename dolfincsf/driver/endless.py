@@ -42,11 +42,11 @@ class Endless:
             return f"By t = {now.t:.3g}, stop has not returned True." if is_late else None
         if self._grows_for_ever(now) or now.measures.length > ESCAPED * self._first.measures.length:
             return f"At t = {now.t:.7g} the curve keeps growing. Give a finite t_end, or stop."
-        changes = (
-            abs(getattr(now.measures, name) / getattr(last.measures, name) - 1)
+        is_at_rest = all(
+            math.isclose(getattr(now.measures, name), getattr(last.measures, name), rel_tol=AT_REST)
             for name in ("energy", "length")
         )
-        if not (self._settings.steady or self._problem.uses_time) and max(changes) < AT_REST:
+        if is_at_rest and not (self._settings.steady or self._problem.uses_time):
             return f"By t = {now.t:.7g} the curve no longer changes, and will not vanish. {ADVICE}."
         return None
 

@@ -5,28 +5,30 @@ from numpy.typing import ArrayLike
 from dolfincsf import anisotropies
 from dolfincsf.driver.settings import Settings
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.polygon import as_polygon, resample
 from dolfincsf.geometry.region import Region
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import BackwardEuler
 
-_NOT_FOR_REGIONS = {
-    "nodes": "A region chooses its own nodes, so leave nodes out.",
-    "term": "A term depends on ρ, which a region does not keep. Use a forcing.",
+_ONLY_FOR_A_CURVE = {
+    "nodes": "A {} chooses its own nodes, so leave nodes out.",
+    "term": "A term depends on ρ, which a {} does not keep. Use a forcing.",
 }
 
 
-def first_curves(shape: ArrayLike | Region, settings: Settings) -> tuple[Curves, Curves]:
+def first_curves(shape: ArrayLike | Region | Network, settings: Settings) -> tuple[Curves, Curves]:
     """The curves as they are given, and those to start from."""
-    if isinstance(shape, Region):
-        for name, message in _NOT_FOR_REGIONS.items():
+    if isinstance(shape, Region | Network):
+        noun = "region" if isinstance(shape, Region) else "network"
+        for name, message in _ONLY_FOR_A_CURVE.items():
             if getattr(settings, name) is not None:
-                raise ValueError(message)
+                raise ValueError(message.format(noun))
         if not settings.closed:
-            raise ValueError("A region's curves are closed, so leave closed=False out.")
+            raise ValueError(f"A {noun} knows how its curves end, so leave closed=False out.")
         if not len(shape._boundary.points):
-            raise ValueError("The region is empty.")
+            raise ValueError(f"The {noun} is empty: it has no boundary that could move.")
         return shape._boundary, shape._boundary
     if hasattr(shape, "__geo_interface__"):
         raise ValueError(f"To evolve a {type(shape).__name__}, pass dolfincsf.Region(shape).")

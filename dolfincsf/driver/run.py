@@ -10,15 +10,16 @@ from numpy.typing import ArrayLike
 
 from dolfincsf.driver.endings import is_extinct, is_steady
 from dolfincsf.driver.endless import Endless
+from dolfincsf.driver.kinds import kind_of
 from dolfincsf.driver.pace import Pace
 from dolfincsf.driver.posing import first_curves, pose
 from dolfincsf.driver.result import Event, Shape, State, Status
 from dolfincsf.driver.schedule import SAME_TIME, next_stop
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, Settings
-from dolfincsf.driver.watch import Watch
+from dolfincsf.driver.watch import Taken
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.region import Region
-from dolfincsf.geometry.topology import Topology
 from dolfincsf.geometry.vectors import Array, describe_point
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.measures import Measures
@@ -26,7 +27,6 @@ from dolfincsf.scheme.euler import Start, Step, StepError
 from dolfincsf.stepping.controlled import ControlledSteps
 from dolfincsf.stepping.fixed import FixedSteps
 from dolfincsf.stepping.global_error import GlobalError
-from dolfincsf.stepping.regions import Reshaper
 
 
 class Run:
@@ -37,7 +37,10 @@ class Run:
     """
 
     def __init__(
-        self, curve: ArrayLike | Region, anisotropy: Anisotropy | None = None, **keywords: Any
+        self,
+        curve: ArrayLike | Region | Network,
+        anisotropy: Anisotropy | None = None,
+        **keywords: Any,
     ) -> None:
         self._settings = settings = Settings(**keywords)
         given, curves = first_curves(curve, settings)
@@ -45,22 +48,20 @@ class Run:
         self.problem = euler.problem
         self.settings = {"anisotropy": repr(self.problem.anisotropy)} | settings.as_data()
 
-        tolerance = settings.tolerance or DEFAULT_TOLERANCE
-        self._reshaper = Reshaper(euler, curves, tolerance) if self.problem.is_region else None
-        self._steps: FixedSteps | ControlledSteps
+        self._kind = kind_of(curve, curves)
+        self._reshaper = self._kind.reshaper(euler, settings.tolerance or DEFAULT_TOLERANCE)
+        self._steps: FixedSteps[Any] | ControlledSteps[Any]
         self._error: GlobalError | None = None
         if settings.dt is not None:
             self._steps = FixedSteps(euler, curves, settings.dt, self._reshaper)
             self._error = GlobalError(euler, curves)
         else:
             keep_nodes = settings.nodes is not None
-            self._steps = ControlledSteps(
-                euler, curves, tolerance, keep_nodes, settings.t_end, self._reshaper
-            )
+            self._steps = ControlledSteps(euler, curves, keep_nodes, settings.t_end, self._reshaper)
         self.events: list[Event] = []
         self._first = self.euler.measure(curves.points)
         self._now = Start(0.0, curves, self._first)
-        self._watch, self._pace = Watch(self.problem, self._now, given), Pace(settings)
+        self._watch, self._pace = self._kind.watch(self.problem, self._now, given), Pace(settings)
         is_endless = settings.t_end == math.inf
         self._endless = Endless(self.problem, settings, self._now) if is_endless else None
         self.state = self._state(Step(curves.points, self._first, iterations=0))
@@ -75,24 +76,19 @@ class Run:
 
     def checkpoint(self) -> dict[str, Array]:
         """Arrays from which ``resume`` carries on as if nothing had happened."""
-        own: dict[str, Any] = {"curve": self._now.curves.points, "row": np.array(self.state.row)}
-        if self.problem.is_region:
-            own["edge_counts"] = self._now.curves.topology.edge_counts
+        own = self._kind.arrays(self._now.curves) | {"row": np.array(self.state.row)}
         own["measures"] = np.array(dataclasses.astuple(self._now.measures))
         error = {} if self._error is None else self._error.memory()
         return own | error | self._watch.memory() | self._steps.memory()
 
     def resume(self, checkpoint: Mapping[str, Array]) -> None:
         """Jump to a checkpoint of a run with the same arguments, apart from a later ``t_end``."""
-        row, points = checkpoint["row"].tolist(), np.array(checkpoint["curve"])
-        curves = Curves.single(points, self._settings.closed)
-        if self.problem.is_region:
-            curves = Curves(points, Topology.closed(checkpoint["edge_counts"]))
+        row, curves = checkpoint["row"].tolist(), self._kind.curves(checkpoint)
         self.state = State(row[0], self._shape(curves), tuple(row))
         self._steps.recall(curves, checkpoint)
         stored = checkpoint["measures"].tolist()  # an earlier release may have had fewer
         measures = Measures(
-            *stored, *dataclasses.astuple(self.euler.measure(points))[len(stored) :]
+            *stored, *dataclasses.astuple(self.euler.measure(curves.points))[len(stored) :]
         )
         self._now = Start(row[0], curves, measures, self.state.diagnostics["multiplier"])
         self._watch.recall(checkpoint)
@@ -121,7 +117,6 @@ class Run:
 
     def __iter__(self) -> Iterator[tuple[State, bool]]:
         settings, stop = self._settings, next_stop(self._settings, self.state.t)
-        kind = "region" if self.problem.is_region else "curve"
         if self.state.t >= settings.t_end * (1 - SAME_TIME):
             self._end(Status.finished, f"The run reached t = {settings.t_end:.10g}.")
         while self.status is None:
@@ -134,10 +129,10 @@ class Run:
             now, t, self.state = self._now, self._now.t, self._state(step)
             if is_extinct(self.problem, self._first, now):
                 place = self.events[-1].position if self.events else now.curves.points.mean(axis=0)
-                place_text = describe_point(np.array(place))
-                self._end(Status.extinct, f"The {kind} vanished at t = {t:.7g}, at {place_text}.")
+                when = f"at t = {t:.7g}, at {describe_point(np.array(place))}"
+                self._end(Status.extinct, f"The {self._kind.vanishing} vanished {when}.")
             elif is_at_rest:
-                self._end(Status.steady, f"The {kind} was steady at t = {t:.7g}.")
+                self._end(Status.steady, f"The {self._kind.noun} was steady at t = {t:.7g}.")
             elif settings.stop is not None and settings.stop(self.state):
                 self._end(Status.stopped, f"The stopping condition was met at t = {t:.7g}.")
             elif t == settings.t_end:
@@ -153,14 +148,14 @@ class Run:
     def _advance(self, stop: float) -> tuple[Step, bool]:
         """Take a step, with the changes of topology in it. Say too whether it found a rest."""
         before, steady, error = self._now, self._settings.steady, self._error
-        now, step = self._steps.advance(before, stop)
+        start, step, now = self._steps.advance(before, stop)
         moved, dt, cut = now.curves, now.t - before.t, self._steps.cut
         is_at_rest = bool(steady and is_steady(self.problem, now, step, steady * dt))
         if error is not None:
             if step.remeshed:
                 error.forget_nodes()
             error.observe(before.t, dt, moved, step)
-        if cut is not None and self._reshaper is not None:
+        if cut is not None:
             if error is not None:
                 if now.t == self._settings.t_end or not len(cut.source):
                     error.update()
@@ -168,11 +163,10 @@ class Run:
             now, cut = self._reshaper.apply(now, cut)
             self._steps.carry(cut)
             step.remeshed = True
-            start = before._replace(curves=moved.moved(-step.u))  # as it was remeshed
             found = [Event(*each) for each in self._reshaper.events(start, dt, step.u, cut)]
             self.events += found
             is_at_rest &= not found
-        self._watch.observe(before, step, moved, cut, now)
+        self._watch.observe(Taken(before, start, step, moved, cut, now))
         self._now = now
         return step, is_at_rest
 
@@ -185,7 +179,7 @@ class Run:
 
     def _shape(self, curves: Curves) -> Shape:
         curves.points.setflags(write=False)
-        return Region._within(curves) if self.problem.is_region else curves.points
+        return self._kind.shape(curves)
 
     def _state(self, step: Step) -> State:
         t, curves, m, _ = self._now
@@ -193,6 +187,4 @@ class Run:
             t, m.energy, m.phi, m.length, m.area, m.ratio, m.dissipation, step.iterations,
             len(curves.points), int(step.remeshed), step.splitting, step.multiplier,
         )  # fmt: skip
-        if self.problem.is_region:
-            row += (int((curves.areas > 0).sum()), int((curves.areas < 0).sum()))
-        return State(t, self._shape(curves), row)
+        return State(t, self._shape(curves), row + self._kind.counts(curves))

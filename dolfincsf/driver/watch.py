@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from dolfincsf.driver.area_law import AreaLaw
 from dolfincsf.driver.settings import Settings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.geometry.winding import Cut
+from dolfincsf.model.measures import Measures
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import Start, Step
 from dolfincsf.stepping.scales import area_scale
@@ -33,9 +34,13 @@ def slowdown_remarks(slowdown: float) -> list[str]:
     ]
 
 
-def energy_rise(problem: Problem, least: float, energy: float) -> float:
+def energy_rise(problem: Problem, least: float, now: Measures) -> float:
     """By what fraction the energy is above an earlier one, if the area constraint forbids that."""
-    return energy / least - 1 if problem.area is not None and not problem.varying_forcing else 0.0
+    if problem.area is None or problem.varying_forcing:
+        return 0.0
+    if problem.boundaries is None:
+        return now.energy / least - 1
+    return (now.energy - least) / (problem.boundaries.typical_force * now.length)  # it may be < 0
 
 
 def rise_remarks(rise: float, tolerance: float | None = None) -> list[str]:
@@ -47,6 +52,17 @@ def rise_remarks(rise: float, tolerance: float | None = None) -> list[str]:
         f"result is wrong. Use a smaller {'dt' if tolerance is None else 'tolerance'}: the "
         "constraint is not stable for long steps."
     ]
+
+
+class Taken[C](NamedTuple):
+    """A step that was accepted."""
+
+    before: Start
+    start: Start  #: the same, on the nodes with which the step was made
+    step: Step
+    moved: Curves
+    cut: C | None  #: what has taken the place of the moved curves
+    now: Start
 
 
 class Watch:
@@ -63,7 +79,9 @@ class Watch:
         self._law = (
             AreaLaw(problem, first, given_area) if has_law and given.topology.has_area else None
         )
-        self.resampling_error = abs(start.area - given_area) / area_scale(problem, start)
+        self.resampling_error = abs(start.area - given_area) / area_scale(
+            problem, first.curves, start
+        )
         self._slowdown, self._has_area = 0.0, given.topology.has_area
         self._is_crossed_by_nodes = problem.crossed and not crossed
         self._least_energy, self._rise = start.energy, 0.0
@@ -98,17 +116,16 @@ class Watch:
         if "energies" in memory:  # version 0.2 did not keep them
             self._least_energy, self._rise = memory["energies"].tolist()
 
-    def observe(
-        self, before: Start, step: Step, moved: Curves, cut: Cut | None, now: Start
-    ) -> None:
-        """Take in a step that has led to the curves ``moved``, and after any cut to ``now``."""
+    def observe(self, taken: Taken[Any]) -> None:
+        """Take in a step."""
+        before, _, step, moved, cut, now = taken
         after = now.measures
         if self._law is not None and self._problem.is_region:
             self._law.observe_region(before, moved, cut, now)
         elif self._law is not None:
             self._law.observe(before, now)
         self._least_energy = min(self._least_energy, after.energy)
-        self._rise = max(self._rise, energy_rise(self._problem, self._least_energy, after.energy))
+        self._rise = max(self._rise, energy_rise(self._problem, self._least_energy, after))
         if step.splitting and self._problem.splitting is None:
             self._slowdown = max(self._slowdown, step.slowdown)
         if self._awaits_crossing:
@@ -158,25 +175,32 @@ class Watch:
                 )
                 + " To let it change its topology, pass dolfincsf.Region(curve)." * self._has_area
             )
-        limit, advice = LARGE_DRIFT, "Use more nodes, or leave nodes out to have them chosen"
+        advice = "Use more nodes, or leave nodes out to have them chosen"
         if tolerance is None:
             advice = "Use more nodes and a smaller dt, or leave both out to have them chosen"
-            if self._problem.is_region:
+            if self._problem.is_region or self._problem.boundaries is not None:
                 advice = "Use a smaller dt, or leave it out to have it chosen"
             remarks += slowdown_remarks(self._slowdown)
         elif nodes is None:
-            limit = LARGE_DRIFT_IN_TOLERANCES * min(tolerance, LARGE_DRIFT)
             advice = "Use a smaller tolerance"
-        if self._law is not None and self._law.uncertainty:
-            limit += self._law.uncertainty / self._law.largest_area
-        if (drift := self.area_drift or 0) > limit:
-            remarks.append(
-                f"The area drifts from the exact law for dA/dt by {100 * drift:.3g}% of "
-                f"its largest value, so the result is under-resolved. {advice}."
-            )
+        if drifts := self._drift_remarks(settings, advice):
+            remarks += drifts
         elif error is not None and error > LARGE_ERROR:
             remarks.append(
                 f"The run is under-resolved: its error_estimate reaches {100 * error:.3g}% of the "
                 f"curve's size, though a steady shape at its end may be right. {advice}."
             )
         return remarks + rise_remarks(self._rise, tolerance)
+
+    def _drift_remarks(self, settings: Settings, advice: str) -> list[str]:
+        limit, drift = LARGE_DRIFT, self.area_drift or 0
+        if settings.tolerance is not None and settings.nodes is None:
+            limit = LARGE_DRIFT_IN_TOLERANCES * min(settings.tolerance, LARGE_DRIFT)
+        if self._law is not None and self._law.uncertainty:
+            limit += self._law.uncertainty / self._law.largest_area
+        if drift <= limit:
+            return []
+        return [
+            f"The area drifts from the exact law for dA/dt by {100 * drift:.3g}% of "
+            f"its largest value, so the result is under-resolved. {advice}."
+        ]

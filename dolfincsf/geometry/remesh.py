@@ -20,7 +20,7 @@ TOO_LONG, TOO_MANY = 2.0, 1.7
 SHORT = 0.55
 #: Below this fraction it goes wherever it is: a cut, or a spike's tip, leaves such edges.
 TINY = 1e-4
-FEWEST_EDGES = 4
+FEWEST_EDGES, FEWEST_OPEN_EDGES = 4, 2
 
 
 class Nodes(NamedTuple):
@@ -35,6 +35,11 @@ class Nodes(NamedTuple):
         """The curves alone."""
         return Curves(np.ascontiguousarray(self.values[:, :2]), self.topology)
 
+    @property
+    def carried(self) -> Array:
+        """The further columns, as vector fields."""
+        return self.values.reshape(len(self.values), -1, 2).transpose(1, 0, 2)[1:].copy()
+
 
 def wanted_lengths(
     curves: Curves, sagitta: float, longest: Array | float, steepness: Array | float
@@ -43,13 +48,25 @@ def wanted_lengths(
 
     ``steepness`` is added to each edge's curvature, so that a varying energy is resolved too.
     """
+    curvature = bending(curves) + steepness
+    return graded(curves, np.sqrt(8 * sagitta / np.maximum(curvature, 8 * sagitta / longest**2)))
+
+
+def bending(curves: Curves, end_turns: Array | None = None) -> Array:
+    """For each edge, the larger curvature at its two nodes.
+
+    ``end_turns`` holds the angle by which each end's edge differs from the curve's true tangent.
+    """
     topology = curves.topology
     curvature = curves.turns / curves.at_nodes(curves.lengths)
-    bending = np.maximum(curvature[topology.tails], curvature[topology.heads]) + steepness
-    return _graded(curves, np.sqrt(8 * sagitta / np.maximum(bending, 8 * sagitta / longest**2)))
+    found = np.maximum(curvature[topology.tails], curvature[topology.heads])
+    if end_turns is not None:
+        edges = np.column_stack([topology.first_edges, topology.last_edges]).ravel()
+        np.maximum.at(found, edges, 2 * end_turns / curves.lengths[edges])
+    return found
 
 
-def _graded(curves: Curves, wanted: Array) -> Array:
+def graded(curves: Curves, wanted: Array) -> Array:
     """The largest lengths below ``wanted`` that change slowly along each curve."""
     topology, lengths = curves.topology, curves.lengths
     # The jump between two curves keeps one from refining the other.
@@ -69,6 +86,15 @@ def is_unfit(curves: Curves, wanted: Array) -> bool:
     fill = curves.lengths / wanted
     has_tiny = fill.min(initial=1, where=curves.topology.is_inner) < TINY
     return bool(has_tiny or fill.max() > TOO_LONG or len(fill) > TOO_MANY * fill.sum())
+
+
+def unfit_curves(curves: Curves, wanted: Array) -> np.ndarray:
+    """The same for each curve by itself."""
+    topology, fill = curves.topology, curves.lengths / wanted
+    is_wrong = ((fill < TINY) & topology.is_inner) | (fill > TOO_LONG)
+    return (topology.sums(is_wrong * 1) > 0) | (
+        topology.edge_counts > TOO_MANY * topology.sums(fill)
+    )
 
 
 def remesh(nodes: Nodes, wanted: Array, sagitta: float) -> Nodes:
@@ -129,7 +155,8 @@ def _first_among_neighbours(topology: Topology, rank: Array) -> np.ndarray:
     before, after, is_first = topology.previous, topology.following, np.isfinite(rank)
     for earlier, later in ((before, after), (before[before], after[after])):
         is_first &= (rank < rank[earlier]) & (rank <= rank[later])
-    spare = topology.edge_counts - FEWEST_EDGES
+    is_loop = topology.end_nodes[::2] == topology.end_nodes[1::2]
+    spare = topology.edge_counts - np.where(is_loop, FEWEST_EDGES, FEWEST_OPEN_EDGES)
     return is_first & (topology.running_sums(is_first.astype(int)) <= spare[topology.curve_of_edge])
 
 

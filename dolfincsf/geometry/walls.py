@@ -110,6 +110,12 @@ class Walls:
         """Whether each place is at an end of its segment."""
         return (places.along <= 0) | (places.along >= self.lengths[places.segments])
 
+    def is_end(self, places: Places) -> np.ndarray:
+        """Whether each place is one at which its wall stops."""
+        k, along = places
+        is_first, is_last = self.previous[k] < 0, self.following[k] < 0
+        return (is_first & (along <= 0)) | (is_last & (along >= self.lengths[k]))
+
     def directions(self, places: Places) -> tuple[Array, Array]:
         """The unit vectors that lead forward and back along the wall from each place."""
         k, along = places

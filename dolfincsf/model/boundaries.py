@@ -69,6 +69,10 @@ class Boundaries:
 
     def require_balance(self, curves: Curves) -> None:
         """Raise a TopologyError where one grain would wet a boundary or a wall entirely."""
+        self._require_balanced_junctions(curves)
+        self._require_contact_angles(curves)
+
+    def _require_balanced_junctions(self, curves: Curves) -> None:
         layout = layout_of(curves)
         own, signs = layout.links.properties.repeat(2, axis=0), layout.end_signs[:, None]
         (ends,) = np.nonzero(layout.is_at_junction & (layout.valences == 3))
@@ -88,6 +92,10 @@ class Boundaries:
                     "the other two. No angles balance that: it is complete wetting, which a "
                     "network cannot follow"
                 )
+
+    def _require_contact_angles(self, curves: Curves) -> None:
+        layout = layout_of(curves)
+        own, signs = layout.links.properties.repeat(2, axis=0), layout.end_signs[:, None]
         if layout.walls.wetting.any() and len(ends := layout.wall_ends):
             z = curves.points[layout.end_nodes[ends]]
             segments = layout.walls.nearest(z).segments
@@ -96,11 +104,22 @@ class Boundaries:
             flat = flat * (layout.links.banks[ends] * np.where(sigma < 0, -1, 1))[:, None]
             costs = self.energies(z, flat, own[ends])
             for i in np.flatnonzero(np.abs(sigma) >= costs)[:1]:
+                name = "dewetting" if sigma[i] < 0 else "wetting"
                 raise TopologyError(
-                    f"the wall's wetting {sigma[i]:.6g} at {describe_point(z[i])} is not smaller in "
-                    f"size than the boundary's energy {costs[i]:.6g}. No contact angle balances "
-                    f"that: it is complete {'de' * bool(sigma[i] < 0)}wetting, which a network cannot follow"
+                    f"the wall's wetting {sigma[i]:.6g} at {describe_point(z[i])} is not smaller "
+                    f"in size than the boundary's energy {costs[i]:.6g}. No contact angle balances "
+                    f"that: it is complete {name}, which a network cannot follow"
                 )
+            # Round a closed wall, each end that starts a covered stretch needs one that stops it.
+            walls, chains = layout.walls, layout.walls.chain[segments]
+            excess = np.bincount(2 * chains + (layout.links.banks[ends] > 0), signs[ends, 0])
+            for chain in np.flatnonzero(excess) // 2:
+                if walls.is_closed[chain] and walls.wetting[walls.chain == chain].any():
+                    raise TopologyError(
+                        "unequal numbers of curves start and stop on the closed wall at "
+                        f"{describe_point(z[chains == chain][0])}, so it is not clear which of it "
+                        "is covered. Let all curves have the same phase on their right"
+                    )
 
 
 def preserved_area(curves: Curves) -> float:

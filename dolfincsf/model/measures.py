@@ -1,6 +1,7 @@
 """The integrals that are measured after each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import ufl
 from ufl import dot, perp
@@ -58,6 +59,11 @@ class Measures:
     inadmissible: float  # the fraction of the curve where the energy breaks its assumptions
     ratio: float  # longest over shortest edge
     mobility: float  # ∫ M ds, the area that a unit of forcing adds in a unit of time
+
+    @classmethod
+    def of_nothing(cls, area: float = 0.0) -> Self:
+        """Those that are left once the last curve has vanished."""
+        return replace(cls(*[0.0] * len(fields(cls))), area=area)
 
 
 MEASURES, LENGTH_COLUMN, INADMISSIBLE_COLUMN = 9, 4, 7

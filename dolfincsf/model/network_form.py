@@ -64,7 +64,7 @@ def _force(energy: Energy, eta: symbols.Expr) -> symbols.Expr:
 
 
 def jacobian(energy: Energy, forcing: Formula | None) -> ufl.Form:
-    """Newton's matrix. ℓ ties all nodes of a curve; as an unknown of its own, it keeps this sparse."""
+    """Newton's matrix. ℓ ties all nodes of a curve; as an unknown, it keeps this sparse."""
     (eta, mu), (v, change) = ufl.TestFunctions(WITH_ELL), ufl.TrialFunctions(WITH_ELL)
     # As lengths, the new unknowns do not upset the norm of an update.
     mu, change = symbols.ELL_UNIT * mu, symbols.ELL_UNIT * change

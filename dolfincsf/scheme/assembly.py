@@ -44,7 +44,7 @@ class Assembler:
         fields = [symbols.X_OLD, symbols.VELOCITY, symbols.U]
         tables = bool(self._grid) * [symbols.TABLE_OLD, symbols.TABLE_NEW]
         self._by_edge = by_edge + bool(self._angles) * (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE)
-        initial = {each.count(): np.zeros((mesh.nodes, 2)) for each in fields}
+        initial: dict[int, Array] = {each.count(): np.zeros((mesh.nodes, 2)) for each in fields}
         initial[-1] = np.zeros(spare)
         initial |= {each.count(): np.zeros((mesh.nodes, *each.ufl_shape)) for each in tables}
         initial |= {each.count(): np.zeros((mesh.cells, *each.ufl_shape)) for each in self._by_edge}

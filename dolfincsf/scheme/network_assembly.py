@@ -31,7 +31,8 @@ class NetworkAssembler(Assembler):
     plan, block_size = NETWORK_PLAN, 1
 
     def __init__(self, problem: Problem, kernels: Kernels, mesh: Intervals) -> None:
-        assert isinstance(layout := mesh.topology, Layout) and problem.boundaries is not None
+        layout = mesh.topology
+        assert isinstance(layout, Layout) and problem.boundaries is not None
         by_edge = (symbols.OWN, symbols.ITERATION)
         super().__init__(problem, kernels, mesh, by_edge, spare=len(layout.edge_counts))
         self._layout, self._boundaries, own = layout, problem.boundaries, layout.links.properties
@@ -42,6 +43,7 @@ class NetworkAssembler(Assembler):
         assert kernels.phi is not None
         self._phi = self._bind(kernels.phi, [mesh.cell_space(1)])
         self._strategy = self.plan.first
+        self._sliders: Sliders | None = None
 
     @cached_property
     def _jacobian(self) -> BoundForm:

@@ -12,15 +12,13 @@ import numpy as np
 
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import EPSILON, Array
-from dolfincsf.geometry.winding import Cut
 from dolfincsf.scheme.euler import BackwardEuler, Start, Step, StepError
 from dolfincsf.stepping import methods
 from dolfincsf.stepping.history import History
-from dolfincsf.stepping.local_error import DOUBLING_ERROR, truncation_errors
-from dolfincsf.stepping.methods import DOUBLING, GROWTH
-from dolfincsf.stepping.regions import Reshaper
-from dolfincsf.stepping.resolution import remeshed
-from dolfincsf.stepping.scales import THINNEST, Scales, scales_at
+from dolfincsf.stepping.local_error import DOUBLING_ERROR
+from dolfincsf.stepping.methods import DOUBLING, GROWTH, PLAIN
+from dolfincsf.stepping.reshaping import Reshaped, Reshaper, Trial
+from dolfincsf.stepping.scales import THINNEST, Scales
 from dolfincsf.stepping.step_limits import limit_ratio
 
 #: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
@@ -28,32 +26,35 @@ NEWTON_ERROR, NEWTON_ERROR_PER_MOTION = 0.005, 2
 MOST_REJECTIONS = 40
 #: A run is stuck once this many of the paper's steps have failed within this fraction of its time.
 STUCK_FAILURES, STUCK_TIME = 100, 1e-4
+#: A plain step is taken in the place of a doubled one that would not be this many times as long.
+PLAIN_BELOW = 1.9
+#: A failure is final in a step that is this fraction of a plain one.
+LAST_RETREAT = 1e-3
 
 
-class ControlledSteps:
+class ControlledSteps[C: Reshaped]:
     """Steps of second or third order, on nodes that follow the curves' shape."""
 
     def __init__(
         self,
         euler: BackwardEuler,
         curves: Curves,
-        tolerance: float,
         keep_nodes: bool,
         t_end: float,
-        reshaper: Reshaper | None,
+        reshaper: Reshaper[C],
     ) -> None:
         self._euler, self._problem, self._reshaper = euler, euler.problem, reshaper
-        self.cut: Cut | None = None  #: what is left of a region after the last step
+        self.cut: C | None = None  #: what takes the place of the curves after the last step
         is_flat = (abs(curves.areas) < THINNEST * curves.curve_lengths**2).all()
         if self._problem.has_inside and is_flat and not keep_nodes:
             raise ValueError(
                 "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "
                 "be chosen. If it is open, pass closed=False; else give dt or nodes."
             )
-        self._tolerance, self._keep_nodes = tolerance, keep_nodes
+        self._tolerance, self._keep_nodes = reshaper.tolerance, keep_nodes
         self._t_end = t_end
         self._dt, self._method = 0.0, DOUBLING  # what to try next
-        self._largest_area = self._multiplier = 0.0
+        self._largest_area = self._multiplier = self._plain_dt = 0.0
         self._history = History.at_start(curves.points)
         self._failure_times: deque[float] = deque(maxlen=STUCK_FAILURES)
 
@@ -69,17 +70,18 @@ class ControlledSteps:
         self._method, self._history = int(method), History(memory["ages"], memory["differences"])
         self._euler.use_mesh(curves.topology, memory["rho"])
 
-    def advance(self, start: Start, stop: float) -> tuple[Start, Step]:
-        """Take a step that ends no later than ``stop``. Return where it ends, and the step."""
-        given, t, past = start, start.t, self._history
-        scales = scales_at(self._problem, start, self._tolerance, self._largest_area)
+    def advance(self, start: Start, stop: float) -> tuple[Start, Step, Start]:
+        """Take a step that ends no later than ``stop``. Return its start, itself and its end."""
+        given, t, past, reshaper = start, start.t, self._history, self._reshaper
+        scales = reshaper.scales(start, self._largest_area)
         self._largest_area = scales.largest_area
         if not self._keep_nodes:
-            start, differences = remeshed(
-                self._euler, start, past.differences, scales, not self._dt
-            )
+            start, differences = reshaper.remeshed(start, past.differences, scales, not self._dt)
             self._history = History(past.ages, differences)
-        if not self._dt:
+        self._plain_dt = reshaper.shortest_step(start, scales)
+        if not self._dt and self._plain_dt:
+            self._method, self._dt = PLAIN, self._plain_dt
+        elif not self._dt:
             time_scale = self._problem.time_scale(start.curves, scales.thickness)
             self._dt = DOUBLING_ERROR * scales.tolerance * time_scale
 
@@ -99,7 +101,8 @@ class ControlledSteps:
             iterations += step.iterations
             if accepted:
                 step.iterations, step.remeshed = iterations, start is not given
-                return start.after(dt, step)._replace(t=stop if dt == left else t + dt), step
+                end = start.after(dt, step)._replace(t=stop if dt == left else t + dt)
+                return start, step, end
             trouble = "its error does not fall to the tolerance"
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
 
@@ -113,10 +116,14 @@ class ControlledSteps:
 
     def _retreat(self, t: float, dt: float, trouble: str) -> None:
         """Plan the try after one that had no solution, or give up."""
-        if self._method != DOUBLING:
+        if self._method > DOUBLING:
             self._method, self._dt = DOUBLING, dt
             return
+        if dt < LAST_RETREAT * self._plain_dt:
+            raise StepError(trouble)
         self._dt, times = dt / 4, self._failure_times
+        if self._dt <= self._plain_dt:
+            self._method = PLAIN
         times.append(t)
         if len(times) == STUCK_FAILURES and t - times[0] < STUCK_TIME * t:
             raise StepError(
@@ -127,35 +134,30 @@ class ControlledSteps:
     def _try(self, start: Start, dt: float, stop: float, scales: Scales) -> tuple[Step, bool]:
         """A step, and whether it is accepted. Either way, plan the next one."""
         euler, past = self._euler, self._history
-        if self._method != DOUBLING and dt > 1.1 * GROWTH * past.ages[0]:
+        if self._method > DOUBLING and dt > 1.1 * GROWTH * past.ages[0]:
             self._method = DOUBLING  # a stop has cut the last step short
         method, newton_tolerance = self._method, self._newton_tolerance(dt, scales)
         euler.newton.forget_jacobian()  # so that a resumed run repeats this one exactly
         correction = None
-        if method == DOUBLING:
+        if method == PLAIN:
+            step = euler.solve(start, dt, past.straight_on(dt), newton_tolerance)
+        elif method == DOUBLING:
             step, correction = methods.doubled(euler, start, past, dt, newton_tolerance)
         else:
             step = methods.multistep(euler, start, past, dt, newton_tolerance, method)
 
-        history = past.after(dt, step.u)
-        at_nodes, limit, old = methods.estimates(history, correction), 0.0, start.curves
-        if (reshaper := self._reshaper) is not None:
-            self.cut = reshaper.cut(old, step.u, start.t / dt)
-            at_nodes *= reshaper.error_weights(old, step.u, self.cut)[:, None]
-            limit = reshaper.limit_ratio(start, dt, stop, step.u, self.cut, scales)
-        errors = truncation_errors(old.moved(step.u), step.u, at_nodes, scales)
-        limit = max(
-            limit_ratio(self._problem, start, dt, step.u, at_nodes[method - 1], scales), limit
-        )
+        history, trial = past.after(dt, step.u), Trial(start, dt, step.u, scales)
+        at_nodes = methods.estimates(history, correction)
+        errors, limit = self._reshaper.judge(trial, at_nodes, method, stop)
+        limit = max(limit_ratio(self._problem, start, dt, step.u, scales), limit)
         if math.isnan(sum(errors) + limit):
             raise StepError("its error estimate is not finite")
-        accepted = max(errors[method - 1], limit) <= 1
+        accepted = limit <= 1 and (method == PLAIN or errors[method - 1] <= 1)
         if accepted:
-            altered = self._finish(step, start.curves, dt, correction)
+            altered = method != PLAIN and self._finish(step, start.curves, dt, correction)
+            self.cut = self._reshaper.cut(trial._replace(u=step.u))
             self._history = past.after(dt, step.u) if altered else history
             self._multiplier = step.multiplier
-            if altered and reshaper is not None:
-                self.cut = reshaper.cut(old, step.u, start.t / dt)
         self._plan(dt, errors, limit, accepted)
         return step, accepted
 
@@ -173,10 +175,8 @@ class ControlledSteps:
         ``correction`` is what step doubling has added to its halves.
         """
         euler, problem, proposed = self._euler, self._problem, step.u
-        if problem.area is not None and correction is not None:
-            # The area is quadratic, so an extrapolation of curves that have it misses it slightly.
-            area = -problem.orientation * problem.area
-            step.u = proposed + curves.moved(proposed).shift_to_area(area)
+        if correction is not None:
+            step.u = self._reshaper.constrained(curves, proposed)
         step.measures = euler.measure(curves.points, step.u, dt)
         if not problem.forced and step.measures.phi > step.measures.phi_old:
             if correction is None:
@@ -194,8 +194,11 @@ class ControlledSteps:
         self._method, factor = methods.best_next(errors[:usable], most, self._method)
         was_cut_short = dt < self._dt and factor > 1
         self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
+        if self._dt < PLAIN_BELOW * self._plain_dt:
+            within_limits = dt * 0.9 / math.sqrt(limit + 1e-30)
+            self._method, self._dt = PLAIN, min(self._plain_dt, within_limits)
 
-    def carry(self, cut: Cut) -> None:
+    def carry(self, cut: C) -> None:
         """Go on with the cut curves."""
         self._history = History(
             self._history.ages, self._history.differences.take(cut.source, axis=1)

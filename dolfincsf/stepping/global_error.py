@@ -47,7 +47,7 @@ class GlobalError:
     def observe(self, t: float, dt: float, curves: Curves, step: Step) -> None:
         """Take in the step that began at time t and ended with ``curves``."""
         measures = step.measures
-        if (area := area_scale(self._problem, measures, NO_INSIDE)) > self._largest_area:
+        if (area := area_scale(self._problem, curves, measures, NO_INSIDE)) > self._largest_area:
             self._largest_area = area
         speed = math.sqrt(measures.motion) / (measures.length * dt)
         # Cheap stand-ins for the step's own error and its delay. They say when to look closer.

@@ -52,7 +52,7 @@ class Guesses:
         self._displacements[:-1] = self._displacements[1:]
         self._displacements[-1] = step.u.reshape(-1)
         self._known = min(self._known + 1, len(_WEIGHTS)) if step.iterations <= ERRATIC else 0
-        if self._changes or step.iterations >= HARD:
+        if self._changes or (step.iterations >= HARD and self._problem.boundaries is None):
             table = self._table = self._table or Fluxes(self._problem, old.points[0])
             if (
                 table.are_sharp

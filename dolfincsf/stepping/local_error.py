@@ -43,13 +43,18 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     ).tolist()
 
     scale = scales.tolerance * scales.thickness
-    # A long arm retracts in many steps that each move little. What extrapolation leaves of
-    # their errors, about (mean/motion)² of the motion, adds up.
-    allowed = DOUBLING_ERROR * scale
-    for_mean = min(max(math.sqrt(scales.tolerance) * motion, allowed / 10), allowed)
-    doubling = max(means[0] / for_mean, DOUBLING_TIP_WEIGHT * tips[0] / allowed)
+    at_tips = DOUBLING_TIP_WEIGHT * tips[0] / (DOUBLING_ERROR * scale)
+    doubling = max(doubling_error(means[0], motion, scales), at_tips)
     tip_weight = BDF_TIP_WEIGHT * max(math.sqrt(TIPS_ADD_UP_BELOW / scales.tolerance), 1)
     return [doubling] + [
         max(lasting[i], RIPPLE_WEIGHT * means[i], tip_weight * tips[i]) / (BDF_ERROR * scale)
         for i in range(1, len(errors))
     ]
+
+
+def doubling_error(mean: float, motion: float, scales: Scales) -> float:
+    """That of step doubling, from the means of its correction and of the step across the curves."""
+    # A long arm retracts in many steps that each move little. What extrapolation leaves of
+    # their errors, about (mean/motion)² of the motion, adds up.
+    allowed = DOUBLING_ERROR * scales.tolerance * scales.thickness
+    return mean / min(max(math.sqrt(scales.tolerance) * motion, allowed / 10), allowed)

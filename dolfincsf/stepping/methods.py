@@ -14,6 +14,8 @@ from dolfincsf.stepping.history import History
 
 #: A method is known by the order of its error estimate: 2 and 3 are BDF.
 DOUBLING = 1
+#: One step of backward Euler, so short that its error needs no control.
+PLAIN = 0
 #: A doubled step's measured cost, with its retries, over that of a BDF step.
 DOUBLING_COST = 1.6
 #: Changing the method loses steps, so another one must promise this many times the progress.
@@ -58,10 +60,10 @@ def allows_bdf(problem: Problem) -> bool:
     """Not if the form has more of x − xᵐ than the velocity, as a term may.
 
     A splitting holds the curve to its prediction, and so hides the error that is read from their
-    difference.
+    difference. A network's nodes do not move smoothly.
     """
     is_split = problem.splitting or problem.energy.definition.Phi_minus is not None
-    return problem.term is None and not is_split
+    return problem.term is None and not is_split and problem.boundaries is None
 
 
 def best_next(errors: list[float], most: float, present: int) -> tuple[int, float]:
@@ -82,5 +84,7 @@ def estimates(history: History, correction: Array | None) -> Array:
     """Each method's error at the nodes, in the step that ``history`` ends with."""
     errors = history.errors()
     # Step doubling's correction is the error of its halves, which is half of Euler's.
+    if correction is None and not len(errors):
+        return history.differences  # nothing is known of a plain first step but its size
     first = errors[:1] / 2 if correction is None else correction[None]
     return np.concatenate([first, errors[1:]])

@@ -1,16 +1,19 @@
 """Keep a region's boundary valid from step to step."""
 
-import dataclasses
 import math
 
 import numpy as np
 
 from dolfincsf.geometry import events, winding
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.remesh import TINY
 from dolfincsf.geometry.vectors import Array, dot, left_normals, norms
 from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.measures import Measures
 from dolfincsf.scheme.euler import AREA_TOLERANCE, BackwardEuler, Start, StepError
+from dolfincsf.stepping.local_error import truncation_errors
+from dolfincsf.stepping.reshaping import Found, Reshaper, Trial
+from dolfincsf.stepping.resolution import wanted_lengths
 from dolfincsf.stepping.scales import Scales
 
 #: In tolerances of the area: what a step's contacts may cost by being found late, what one corner
@@ -23,27 +26,52 @@ DYING, DYING_WEIGHT = 0.2, 0.5
 LIFE_FRACTION = 1.5
 #: Specks that live for less than this fraction of the next saved time get no steps of their own.
 SHORTEST_LIFE = 0.02
+#: With fixed steps, new nodes are due once an edge is this many times longer than is wanted.
+COARSEST = 4
 
 
-class Reshaper:
+class RegionReshaper(Reshaper[Cut]):
     """Cuts a region's curves after each step, and says what that means for the step's size."""
 
+    changes_topology = True
+
     def __init__(self, euler: BackwardEuler, curves: Curves, tolerance: float) -> None:
-        self._euler, self._problem, self.tolerance = euler, euler.problem, tolerance
+        super().__init__(euler, tolerance)
+        self._judged: tuple[Array, Cut | None] | None = None
         # A curve this small counts as a point once its time left is within the tolerance.
         self._least_radius = tolerance * math.sqrt(curves.areas.sum() / len(curves.areas) / math.pi)
 
-    def cut(self, old: Curves, u: Array, steps_so_far: float) -> Cut | None:
-        """What is left of the curves after a step by u, unless that is all of them.
+    def lacks_nodes(self, start: Start, scales: Scales) -> bool:
+        """Whether the nodes have become far too few, or two have all but met."""
+        fill = start.curves.lengths / wanted_lengths(self._problem, start.t, start.curves, scales)
+        return not (fill.min() > TINY and fill.max() < COARSEST)
 
-        ``steps_so_far`` is the time since the start over the step's own.
-        """
+    def judge(
+        self, trial: Trial, at_nodes: Array, method: int, stop: float
+    ) -> tuple[list[float], float]:
+        """Each method's error where it outlasts the cut, and the step's use of its limits."""
+        start, dt, u, scales = trial
+        old, cut = start.curves, self._cut(start.curves, u, start.t / dt)
+        self._judged, at_nodes = (u, cut), at_nodes * self._error_weights(old, u, cut)[:, None]
+        errors = truncation_errors(old.moved(u), u, at_nodes, scales)
+        return errors, self._limit_ratio(start, dt, stop, u, cut, scales)
+
+    def cut(self, trial: Trial) -> Cut | None:
+        """What is left of the curves after a step, unless that is all of them."""
+        if self._judged is None:  # the steps are fixed, and no curve goes before its time
+            return self._cut(trial.start.curves, trial.u, 0)
+        if self._judged[0] is trial.u:
+            return self._judged[1]
+        return self._cut(trial.start.curves, trial.u, trial.start.t / trial.dt)
+
+    def _cut(self, old: Curves, u: Array, steps_so_far: float) -> Cut | None:
+        """``steps_so_far`` is the time since the start over the step's own."""
         cut = winding.cut(old, u, self._least_radius, self.tolerance * steps_so_far)
         if cut is not None and abs(cut.overlap) > 4 * np.abs(u).max() * old.lengths.sum():
             raise StepError("its curves cannot be cut where they cross")
         return cut
 
-    def error_weights(self, old: Curves, u: Array, cut: Cut | None) -> Array:
+    def _error_weights(self, old: Curves, u: Array, cut: Cut | None) -> Array:
         """How much each node's error matters to what follows."""
         growth, lengths = _growth(old, u), old.curve_lengths
         # A seed's error spreads over all the length that it gains.
@@ -55,7 +83,7 @@ class Reshaper:
             weights *= np.bincount(cut.source, minlength=len(u)) > 0
         return weights
 
-    def limit_ratio(
+    def _limit_ratio(
         self, start: Start, dt: float, stop: float, u: Array, cut: Cut | None, scales: Scales
     ) -> float:
         """How much of its tightest limit the step uses, squared as in ``step_limits``."""
@@ -79,9 +107,7 @@ class Reshaper:
                 ratios.append(dt / (self.tolerance * (start.t + dt)))
         return float(max(ratios)) ** 2
 
-    def events(
-        self, start: Start, dt: float, u: Array, cut: Cut
-    ) -> list[tuple[float, str, tuple[float, float]]]:
+    def events(self, start: Start, dt: float, u: Array, cut: Cut) -> list[Found]:
         """The time, kind and position of each change of topology in a step, the earliest first."""
         found, old = [], start.curves
         for kind, position, fraction, curve in events.changes(old, u, cut):
@@ -115,7 +141,7 @@ class Reshaper:
 
     def apply(self, end: Start, cut: Cut) -> tuple[Start, Cut]:
         """Put the solver on the cut curves. Return the next start, and the whole cut."""
-        old, measures = end.curves, Measures(*[0.0] * len(dataclasses.fields(Measures)))
+        old, measures = end.curves, Measures.of_nothing()
         if len(cut.source):
             if self._problem.area is not None:
                 cut = self._with_area(cut, self._problem.area)
@@ -136,7 +162,7 @@ class Reshaper:
             if abs(curves.areas.sum() / area - 1) <= 100 * AREA_TOLERANCE:
                 return cut
             shift = curves.shift_to_area(area)
-            if (again := self.cut(curves, shift, 0)) is None:
+            if (again := self._cut(curves, shift, 0)) is None:
                 cut = cut._replace(curves=curves.moved(shift))
             else:
                 source, is_old = cut.source[again.source], cut.is_old[again.source] & again.is_old

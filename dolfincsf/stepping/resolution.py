@@ -6,6 +6,7 @@ import numpy as np
 
 from dolfincsf.geometry import remesh
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.layout import layout_of
 from dolfincsf.geometry.vectors import Array, left_normals
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import BackwardEuler, Start, StepError
@@ -19,6 +20,9 @@ FORCED_SAGITTA = 3
 #: The most pixels of a gridded weight that an edge may span.
 PIXELS_PER_EDGE = 4
 MOST_NODES = 1_000_000
+#: In a network, the square of the angle at a node is at most this many tolerances, since the error
+#: of a grain's dA/dt goes with it. But no edge need be shorter than this fraction of the reach.
+SQUARED_TURN, SHORTEST_EDGE = 24, 0.3
 
 
 def remeshed(
@@ -39,9 +43,35 @@ def remeshed(
     cells = problem.edge_energies(curves) if is_first else curves.topology.cells(euler.rho)
     nodes = remesh.Nodes(np.hstack([curves.points, *carried]), curves.topology, cells)
     nodes = remesh.remesh(nodes, wanted, _sagitta(problem, scales))
-    fields, curves = nodes.values.reshape(len(nodes.values), -1, 2).transpose(1, 0, 2), nodes.curves
+    curves = nodes.curves
     euler.use_mesh(curves.topology, curves.topology.parameter(nodes.cells))
-    return start._replace(curves=curves, measures=euler.measure(curves.points)), fields[1:].copy()
+    return start._replace(curves=curves, measures=euler.measure(curves.points)), nodes.carried
+
+
+def network_nodes(
+    problem: Problem, start: Start, carried: Array, scales: Scales, tolerance: float, reach: float
+) -> tuple[Curves, Array] | None:
+    """A network with new nodes on those curves that need them, and the ``carried`` fields."""
+    assert problem.boundaries is not None
+    curves, layout, sagitta = start.curves, layout_of(start.curves), _sagitta(problem, scales)
+    bending = remesh.bending(curves, problem.boundaries.imbalances(curves))
+    bending += _steepness(problem, start.t, curves, scales.thickness) + 1e-300
+    wanted = np.minimum(
+        np.sqrt(8 * sagitta / bending), math.sqrt(SQUARED_TURN * tolerance) / bending
+    )
+    fewest = np.where(layout.is_closed, 8, remesh.FEWEST_OPEN_EDGES)
+    longest = np.minimum(curves.curve_lengths / fewest, PIXELS_PER_EDGE * problem.pixel)
+    wanted = np.minimum(wanted.clip(SHORTEST_EDGE * reach), longest[layout.curve_of_edge])
+    wanted = remesh.graded(curves, wanted)
+    is_unfit = remesh.unfit_curves(curves, wanted) | (layout.edge_counts < fewest)
+    if not is_unfit.any():
+        return None
+    nodes = remesh.Nodes(np.hstack([curves.points, *carried]), layout, curves.lengths)
+    wanted = np.where(is_unfit[layout.curve_of_edge], wanted, curves.lengths)
+    nodes = remesh.remesh(nodes, wanted, sagitta)
+    if np.array_equal(nodes.topology.edge_counts, layout.edge_counts):
+        return None
+    return nodes.curves, nodes.carried
 
 
 def _sagitta(problem: Problem, scales: Scales) -> float:

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.faces import faces_of
 from dolfincsf.model.measures import Measures
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import Start
@@ -15,6 +17,8 @@ LOOSEST_TOLERANCE = 0.05
 #: its thickness. A last sliver, which a forcing thins to nothing, would need ever more of both
 #: steps and nodes.
 REMNANT = 0.1
+#: A network's tolerance refers to all its boundaries, up to this many. They span five grains.
+PATCH = 240
 
 
 class Scales(NamedTuple):
@@ -33,8 +37,15 @@ class Scales(NamedTuple):
         return self.forcing * self.thickness > 10
 
 
-def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200) -> float:
+def area_scale(
+    problem: Problem, curves: Curves, measures: Measures, no_inside: float = 1 / 200
+) -> float:
     """The enclosed area; where that means nothing, at least ``no_inside`` × the squared length."""
+    if problem.boundaries is not None:
+        spanned = measures.length**2 / (2 * math.pi * len(curves.topology.edge_counts))
+        return (
+            min(spanned, max(abs(measures.area), THINNEST * spanned)) if measures.area else spanned
+        )
     least = THINNEST if problem.has_inside else no_inside
     least *= THINNEST if problem.is_region else 1  # its length may be that of many curves
     return max(abs(measures.area), least * measures.length**2)
@@ -42,7 +53,7 @@ def area_scale(problem: Problem, measures: Measures, no_inside: float = 1 / 200)
 
 def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: float) -> Scales:
     """The scales for a step from there."""
-    area, length = area_scale(problem, start.measures), start.measures.length
+    area, length = area_scale(problem, start.curves, start.measures), start.measures.length
     largest_area, count = max(largest_area, area), len(start.curves.topology.edge_counts)
     loosened = min(tolerance * math.sqrt(largest_area / area), max(tolerance, LOOSEST_TOLERANCE))
     forcing = problem.strongest_forcing(start.curves, start.t)
@@ -51,3 +62,15 @@ def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: fl
         tips = min(area / (REMNANT * largest_area), 1) ** 2
         area = max(area, min(REMNANT**2 * largest_area, length**2 / (4 * math.pi * count)))
     return Scales(loosened, 2 * area / length, length / count, largest_area, forcing, tips)
+
+
+def network_scales(problem: Problem, start: Start, tolerance: float, largest_area: float) -> Scales:
+    """The scales of a network, whose area is that which belongs to a typical boundary."""
+    curves, count = start.curves, len(start.curves.topology.edge_counts)
+    length, grain_areas = start.measures.length / count, faces_of(curves).grain_areas[1]
+    area = length**2 / (2 * math.pi)
+    if len(grain_areas):
+        area = min(area, float(grain_areas.mean()))
+    area, forcing = max(area, largest_area), problem.strongest_forcing(curves, start.t)
+    tolerance *= min(max(count, 3), PATCH) / 3
+    return Scales(tolerance, math.sqrt(area / math.pi), length, area, forcing, 0.0)

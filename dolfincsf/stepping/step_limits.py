@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from dolfincsf.geometry.vectors import Array, left_normals, norms
+from dolfincsf.geometry.vectors import Array, left_normals
 from dolfincsf.model.problem import Problem
 from dolfincsf.scheme.euler import Start
 from dolfincsf.stepping.local_error import DOUBLING_ERROR
@@ -17,15 +17,11 @@ from dolfincsf.stepping.scales import Scales
 ENERGY_CHANGE = 4
 #: The most pixels of a gridded weight that a step may cross.
 PIXELS_PER_STEP = 2
-#: Under a strong forcing, an edge's error is at most this fraction of its length.
-ZIGZAG = 0.01
 #: The energy and the forcing are sampled at these fractions of a step, on about this many edges.
 SAMPLE_TIMES, SAMPLED_EDGES = np.linspace(0, 1, 17)[:, None], 64
 
 
-def limit_ratio(
-    problem: Problem, start: Start, dt: float, u: Array, error: Array, scales: Scales
-) -> float:
+def limit_ratio(problem: Problem, start: Start, dt: float, u: Array, scales: Scales) -> float:
     """How much of its tightest limit the step by ``u`` uses. That grows about like dt²."""
     curves, tolerance, ratios = start.curves, scales.tolerance, [0.0]
     if problem.varies or problem.varying_forcing or (problem.forced and not problem.is_region):
@@ -48,10 +44,6 @@ def limit_ratio(
         if problem.forcing is not None:
             allowed = DOUBLING_ERROR * tolerance * scales.thickness
             ratios.append(_missed_forcing(problem, z, tangents, start.t, dt) / allowed)
-    if scales.is_strongly_forced and not problem.is_region:
-        # The forcing is explicit, so long steps grow zigzags that are too fine for the mean.
-        # In a region they are cut off before they fold the curve.
-        ratios.append((norms(curves.differences(error)) / curves.lengths).max() / ZIGZAG)
     return float(max(ratios))
 
 

@@ -74,6 +74,8 @@ class Surgeon:
         is_landing = len({node in editor.banks for node in cluster.nodes}) == 2
         vertex, point, inherited, vanished = contract(editor, cluster)
         kinds = self._settle(editor, [vertex], reach, inherited)
+        if not (arms or vanished):
+            return [Change("vanish", point, cluster.fraction)]
         if vanished or _meetings(editor, arms) == before:
             return vanished
         kind = "wall_join" if is_landing else next(filter(None, kinds), "switch")
