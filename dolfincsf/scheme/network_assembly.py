@@ -23,6 +23,9 @@ from dolfincsf.scheme.strategies import NETWORK_PLAN, Strategy
 #: A curve's ℓ counts as at least this fraction of the old one. So a boundary that the step would
 #: consume is left as a short spring, and the step has a solution. The energy bound still holds.
 COLLAPSE = 0.01
+#: With midway normals, a grain loses area at its exact rate even if it has too little left, so
+#: there may be no solution. A curve takes the old ones once an edge shrinks to this fraction.
+SHRINKING = 0.3
 
 
 class NetworkAssembler(Assembler):
@@ -63,14 +66,15 @@ class NetworkAssembler(Assembler):
         self._strategy, self._last_edges, self._sliders = strategy, self._old.edges, None
         self._is_spring = np.zeros(len(self._layout.edge_counts), dtype=bool)
         self._iteration[:, symbols.MIDWAY_INDEX] = strategy.midway
-        self._tabulated_u[:] = np.nan
+        self._tabulated_u[:], self.unknowns[self.u.size :] = np.nan, 0
 
     def _normals(self, u: Array) -> dict[symbols.Expr, Array]:
         layout, change = self._layout, self._old.differences(u)
+        midway = self._iteration[:, symbols.MIDWAY_INDEX, None]
         angles = np.pi / 2 - layout.links.properties[layout.curve_of_edge, ANGLE]
         return {
             symbols.AT_NEW_EDGE: rotated(self._old.edges + change, angles),
-            symbols.AT_OLD_EDGE: rotated(self._old.edges + self._strategy.midway * change, angles),
+            symbols.AT_OLD_EDGE: rotated(self._old.edges + midway * change, angles),
         }
 
     def _ell(self) -> Array:
@@ -82,7 +86,7 @@ class NetworkAssembler(Assembler):
         """Put each curve's ℓ into the form. Return the true ones."""
         layout, strategy, ell = self._layout, self._strategy, self._ell()
         least = np.maximum(COLLAPSE * self._old_ell, self._boundaries.least_ell)
-        is_spring = ell < least
+        is_spring, has_changed = ell < least, False
         if strategy.picard:
             least, is_spring[:] = np.maximum(least, self._old_ell), True
         elif strategy.line_search == "basic":
@@ -93,16 +97,26 @@ class NetworkAssembler(Assembler):
             self._last_edges = np.where(
                 is_spring[layout.curve_of_edge, None], self._old.edges, edges
             )
-        self._has_springs_changed = bool((is_spring != self._is_spring).any())
+            has_changed = self._drop_midway_normals(edges)
+        self._has_changed = has_changed or bool((is_spring != self._is_spring).any())
         self._is_spring, own = is_spring, layout.curve_of_edge
         self._iteration[:, symbols.ELL_INDEX] = np.where(is_spring, least, ell)[own]
         self._iteration[:, symbols.ELL_FOLLOWS_INDEX] = ~is_spring[own]
         return ell
 
+    def _drop_midway_normals(self, edges: Array) -> bool:
+        """Give the old normals to curves that shrink fast. Say whether any still had others."""
+        layout, old, midway = self._layout, self._old, self._iteration[:, symbols.MIDWAY_INDEX]
+        is_shrinking = layout.sums((dot(edges, old.edges) < SHRINKING * old.lengths**2) * 1) > 0
+        is_dropped = is_shrinking[layout.curve_of_edge] & (midway > 0)
+        if is_dropped.any():
+            midway[is_dropped], self._tabulated_u[:] = 0, np.nan
+        return bool(is_dropped.any())
+
     @property
     def is_settled(self) -> bool:
         """Whether the last iteration has kept the equations as they were."""
-        return not self._has_springs_changed and (not self._sliders or self._sliders.is_settled)
+        return not self._has_changed and (not self._sliders or self._sliders.is_settled)
 
     def residual(self, out: Array) -> None:
         """Assemble the residual into a flat array."""
