@@ -1,4 +1,4 @@
-"""Weights from pictures and gridded data, for geodesic active contours.
+"""Weights from images and gridded data, for geodesic active contours.
 
 x is the column and y the row, and a pixel's centre has whole coordinates. Pass the result as the
 ``weight`` of any anisotropy.
@@ -36,7 +36,7 @@ def weight(
         row, column = np.argwhere(grid <= 0)[0]
         raise ValueError(
             f"The weight must be positive, but is {grid[row, column]:g} in row {row}, "
-            f"column {column}. To follow a picture's edges, use edge_weight."
+            f"column {column}. To follow an image's edges, use edge_weight."
         )
     steps = pair("spacing", spacing) if np.ndim(spacing) else (spacing, spacing)
     x, y = (
@@ -49,29 +49,29 @@ def weight(
 def edge_weight(
     picture: ArrayLike | str | os.PathLike[str], sigma: float = 1.5, contrast: float | None = None
 ) -> GriddedWeight:
-    """A weight that is 1 where a picture is flat and small on its edges: 1/(1 + (s/contrast)²).
+    """A weight that is 1 where an image is flat and small on its edges: 1/(1 + (s/contrast)²).
 
     Args:
         picture: A file, or an array of shape (rows, columns) or (rows, columns, channels).
         sigma: The Gaussian blur in pixels. It is also the reach of an edge's pull.
-        contrast: The slope s at which the weight is ½, as a share of the picture's steepest.
-            By default it is 0.2, or more if that is needed to slide over the picture's noise.
+        contrast: The slope s at which the weight is ½, as a fraction of the image's steepest.
+            By default it is 0.2, or more if that is needed to slide over the image's noise.
     """
     _require_scipy()
     from scipy.ndimage import convolve1d, gaussian_gradient_magnitude
 
     sigma = positive("sigma", sigma)
     pixels = read_pixels(picture) if isinstance(picture, str | os.PathLike) else picture
-    channels = _numbers(pixels, "The picture")
+    channels = _numbers(pixels, "The image")
     if channels.ndim == 2:
         channels = channels[..., None]
     if channels.ndim != 3 or channels.shape[2] > 4 or min(channels.shape[:2]) < 4:
         raise ValueError(
-            "The picture must have shape (rows, columns) or (rows, columns, up to 4 channels), "
+            "The image must have shape (rows, columns) or (rows, columns, up to 4 channels), "
             f"and at least 4 × 4 pixels, not shape {np.shape(pixels)}."
         )
     if not np.ptp(channels, axis=(0, 1)).any():
-        raise ValueError("The picture has one colour all over, so it has no edges.")
+        raise ValueError("The image has one colour all over, so it has no edges.")
     if channels.shape[2] in (2, 4) and (opaque := channels[..., -1].max()) > 0:
         channels[..., :-1] *= channels[..., -1:] / opaque  # what is transparent has no edges
     # Channel by channel: two colours of equal brightness meet in an edge too.
@@ -110,7 +110,7 @@ def _check_labels_are_seen(channels: Array, contrast: float) -> None:
     if least.sum() > max(8, len(meetings) / 2):
         return
     remark(
-        f"The picture looks like a label image, and its faintest edge has {faintest:.2g} of the "
+        f"The image looks like a label image, and its faintest edge has {faintest:.2g} of the "
         "contrast of its strongest, so a curve may slide over it. Give a mask of the objects, "
         f"such as labels > 0 or labels == 1, or set contrast={faintest / 2:.1g}."
     )

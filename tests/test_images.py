@@ -93,7 +93,7 @@ def test_a_curve_may_start_on_the_frame(control):
         (lambda: csf.images.weight(np.full((5, 5), np.nan)), "NaN"),
         (lambda: csf.images.edge_weight(np.ones((9, 9))), "no edges"),
         (lambda: csf.images.edge_weight(np.ones((3, 9, 9))), "must have shape"),
-        (lambda: csf.images.edge_weight(__file__), "cannot be read as a picture"),
+        (lambda: csf.images.edge_weight(__file__), "cannot be read as an image"),
     ],
 )
 def test_a_bad_picture_names_its_fault(build, cause):

@@ -18,7 +18,7 @@ from dolfincsf.geometry.vectors import Array, pair
 class Region:
     """An area with any number of parts and holes. It never changes.
 
-    Parts that overlap or share a shore are joined. A ring that crosses or touches itself is
+    Parts that overlap or share a side are joined. A ring that crosses or touches itself is
     repaired, with a warning. What has no area is a ValueError that names it.
 
     Args:

@@ -49,7 +49,7 @@ def _outlines(shape: Any, where: str) -> list[Outline | None]:
         return [Outline(ellipse(points[0], *axes), where, closed=True)]
     if kind == "mask" and len(points) == 2:
         return [*_mask(shape.get("mask"), points, where)]
-    return [Outline.broken(where, f"a {kind!r:.40} of {len(points)} points is no known shape")]
+    return [Outline.broken(where, f"a {kind!r:.40} of {len(points)} points is not a known shape")]
 
 
 def _mask(encoded: Any, box: Floats, where: str) -> list[Outline]:

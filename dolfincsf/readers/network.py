@@ -32,7 +32,7 @@ def read_network(
     """The grains of a label image, a NumPy or text matrix of labels, or GeoJSON.
 
     x is the column and y the row, as in `Network.from_labels`. A file that is missing, broken or
-    no map of labels is a ValueError that names the cause. Doubts are UserWarnings.
+    not a label map is a ValueError that names the cause. Remarks are UserWarnings.
 
     Args:
         path: The file.

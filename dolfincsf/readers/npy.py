@@ -46,7 +46,10 @@ def read(source: Source) -> list[Outline]:
     if array.ndim == 2 and min(shape) > 4 and is_whole:
         return mask_outlines(array, name)
     if dtype.kind == "b":
-        raise ValueError(f"{name} holds booleans in the shape {shape}, which is no mask")
+        raise ValueError(
+            f"{name} holds booleans in the shape {shape}; a mask needs two dimensions, and at "
+            "least 5 rows and 5 columns"
+        )
     return array_outlines(array.astype(float), source)
 
 

@@ -66,7 +66,7 @@ def plane_points(array: Floats, where: str) -> Floats:
     if array.shape[1] > 2 and (row := off_plane(array[:, :2], array[:, 2])) is not None:
         raise ValueError(
             f"{where}: z changes from {array[0, 2]} to {array[row, 2]} at point {row} (from 0); "
-            "the curve must be plane, so keep only x and y if you mean its projection"
+            "the curve must be planar, so keep only x and y if you mean its projection"
         )
     return array[:, :2]
 

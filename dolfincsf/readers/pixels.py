@@ -46,4 +46,4 @@ def opened_image(file: str | IO[bytes], name: str) -> Iterator[Any]:
             yield opened
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         cause = "its format is unknown" if isinstance(error, UnidentifiedImageError) else error
-        raise ValueError(f"{name} cannot be read as a picture: {cause}.") from None
+        raise ValueError(f"{name} cannot be read as an image: {cause}.") from None

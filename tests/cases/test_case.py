@@ -176,7 +176,7 @@ def test_a_forcing_is_a_number_or_a_function():
         (START + 'anisotropy = {name = "bgn", matrices = {a = 1}}', "bgn cannot work with"),
         (START + 'anisotropy = {name = "sphere", weight = "own.py:ramp"}', "no parameter 'weight'"),
         (START + "anisotropy.weight = 2", "weight must be a picture"),
-        (START + 'anisotropy.weight = "two.csv"', "cannot be read as a picture"),
+        (START + 'anisotropy.weight = "two.csv"', "cannot be read as an image"),
         (START + 'anisotropy = "own.py"', "Name the function too"),
         (START + 'anisotropy = "none.py:f"', "none.py: no such file"),
         (START + 'anisotropy = "typo.py:f"', "typo.py, line 1: SyntaxError"),

@@ -81,7 +81,7 @@ def test_a_soft_edge_is_found_to_a_fraction_of_a_pixel(read, kind, error):
     [
         (image((2 * DISTANCE).astype(np.uint8)), "not a mask. Threshold it.*edge_weight"),
         (image(0 * GREY), "one colour"),
-        (image(GREY)[:80], "cannot be read as a picture"),
+        (image(GREY)[:80], "cannot be read as an image"),
     ],
     ids=["shades", "blank", "cut"],
 )

@@ -164,12 +164,12 @@ def test_cells_without_a_number_are_outside():
     ("text", "message"),
     [
         ("1,2\n1,2,3\n", "line 2 has 3 cells"),
-        ("1,2,2\n1,2.5,2\n", "line 2: '2.5' is no label"),
+        ("1,2,2\n1,2.5,2\n", "line 2: '2.5' is not a label"),
         ("1,2,l\n1,2,2\n", "line 1: 'l'"),
         ("x,y,phase,grain\n0,0,1,1\n1,0,1,2\n", "list of points"),
         (as_text(np.column_stack([X.ravel(), Y.ravel(), LABELS.ravel()])), "list of points"),
         ("1,2\n1,2\n\n1,1\n1,2\n", "stack"),
-        ("", "no label image"),
+        ("", "not a label image"),
         ("[[1, 2], [1, 2]]", "not GeoJSON"),
     ],
     ids=range(8),
@@ -221,7 +221,7 @@ def test_shades_are_refused(pixels):
             pixels + np.random.default_rng(0).integers(0, 3, pixels.shape, dtype=np.uint8),
         ]
     for each in spoiled:
-        with pytest.raises(ValueError, match="has shades"):
+        with pytest.raises(ValueError, match="Each shade would"):
             csf.read_network(saved(each))
 
 

@@ -45,8 +45,8 @@ def read(source: Source) -> NDArray[Any]:
     values = np.ma.getdata(labels)
     if looks_shaded(values) or is_blended(pixels, values):
         raise ValueError(
-            f"{name} has shades, as a photograph or an anti-aliased, resized or compressed image "
-            f"has, and each would become a grain. {_ADVICE}. If every value is a grain, give the "
+            f"{name} looks like a photograph, or an anti-aliased, resized or compressed image. "
+            f"Each shade would become a grain. {_ADVICE}. If every value is a grain, give the "
             "array to Network.from_labels"
         )
     return labels

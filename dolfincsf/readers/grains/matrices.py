@@ -23,7 +23,7 @@ def read(source: Source) -> NDArray[Any]:
     filled = [line for line in lines.values() if line.strip()]
     layout = sniff(filled[:: len(filled) // 20 + 1], DELIMITERS)
     if layout is None:
-        raise ValueError(f"{name} is no label image, NumPy array, GeoJSON or matrix of labels")
+        raise ValueError(f"{name} is not a label image, NumPy array, GeoJSON or matrix of labels")
     rows = {i: split(line, layout.delimiter) for i, line in lines.items()}
     _refuse_stack(rows, name)
     rows = _without_heading({i: row for i, row in rows.items() if any(row)}, name)
@@ -40,8 +40,8 @@ def read(source: Source) -> NDArray[Any]:
     if (wrong := (values % 1 != 0) | (np.abs(values) >= 2**53)).any():
         row, column = np.argwhere(wrong)[0]
         raise ValueError(
-            f"{name}, line {numbers[row]}: {cells[row, column]!r:.40} is no label. A map needs a "
-            "whole number for each pixel, in rows and columns"
+            f"{name}, line {numbers[row]}: {cells[row, column]!r:.40} is not a label. A map "
+            "needs a whole number for each pixel, in rows and columns"
         )
     if doubtful := [each for each in cells[is_absent] if each.lower() != "nan"]:
         remark(

@@ -52,7 +52,7 @@ def coordinates(table: Table, used: list[int]) -> Floats:
     if len(used) == 3 and (row := off_plane(values[:, :2], values[:, 2])) is not None:
         raise ValueError(
             f"{table.name}, line {table.lines[row]}: column {used[2] + 1}, taken for z, changes "
-            f"from {values[0, 2]} to {values[row, 2]}, but the curve must be plane. To ignore the "
+            f"from {values[0, 2]} to {values[row, 2]}, but the curve must be planar. To ignore the "
             "column, remove it or give the table a header such as 'x,y,other'"
         )
     return values[:, :2]
