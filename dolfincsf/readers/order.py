@@ -62,7 +62,7 @@ def _check_closing_edge(points: Floats, where: str) -> None:
     # A short gap, such as a blunt trailing edge, hardly changes the area.
     if gap > _LONG_CLOSING_EDGE * longest and gap > 0.05 * size(points):
         remark(
-            f"{where}: the curve looks open, as its ends are far apart. The straight edge "
+            f"{where}: the curve looks open, as it does not close by itself. The straight edge "
             f"from {describe_point(points[-1])} to {describe_point(points[0])} that closes it is "
             f"{gap / longest:.0f} times as long as any other. If that is meant, repeat the first "
             "point at the end. If the border of an image cut the contour, pad the image first. "
