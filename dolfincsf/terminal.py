@@ -67,6 +67,8 @@ class _Bar:
 
         done = min(state.t / self._t_end, 1.0)
         text = f"t = {state.t:<9.4g} energy = {state.diagnostics['energy']:<11.6g}"
+        if (grains := state.diagnostics.get("grains")) is not None:
+            text += f" grains = {grains:<6.0f}"
         if self._tqdm is None:
             # Left to ask for itself, tqdm draws nothing on a terminal that reports no size.
             columns, rows = shutil.get_terminal_size()

@@ -4,8 +4,10 @@ import io
 import os
 import typing
 
+import numpy as np
+
 from dolfincsf.driver.result import Result
-from dolfincsf.results import store
+from dolfincsf.results import grains, store
 
 
 class Solution(Result):
@@ -14,6 +16,14 @@ class Solution(Result):
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a result folder, which :func:`dolfincsf.load` reads back exactly."""
         store.save(self, folder, overwrite, summary_picture)
+
+    def grain_table(self) -> dict[str, np.ndarray]:
+        """Of a network: a row for each grain at each saved time.
+
+        The columns are ``t``, ``label``, ``area`` and ``neighbours``, the number of grains with
+        which it shares a boundary. ``pandas.DataFrame`` takes the result as it is.
+        """
+        return grains.table(self)
 
 
 class SolveError(RuntimeError):
@@ -31,7 +41,7 @@ def load(folder: str | os.PathLike[str]) -> Solution:
     wrote. A folder that holds no result, or a damaged one, is a ValueError.
     """
     result = store.load(folder)
-    result.__class__ = Solution  # which adds only a method
+    result.__class__ = Solution  # which adds only methods
     return typing.cast(Solution, result)
 
 

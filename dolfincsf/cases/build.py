@@ -13,11 +13,14 @@ from numpy.typing import ArrayLike
 
 from dolfincsf import anisotropies, curves, images, surfaces
 from dolfincsf.arguments import count, positive, suggestion
-from dolfincsf.cases import code
-from dolfincsf.cases.case import CURVES, FUNCTIONS, KEYS, Case, is_table_file, split
+from dolfincsf.cases import code, networks
+from dolfincsf.cases.calls import call, parts, require_arguments, require_known, required
+from dolfincsf.cases.case import CURVES, FUNCTIONS, VORONOI, Case, is_table_file, split
 from dolfincsf.cases.inputs import Inputs
 from dolfincsf.cases.readings import Digest, Reading, digest
 from dolfincsf.driver.settings import DEFAULT_TOLERANCE, MOST_NODES
+from dolfincsf.geometry.layout import PROPERTIES
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array, pair
 from dolfincsf.model.anisotropy import Anisotropy
@@ -25,9 +28,11 @@ from dolfincsf.model.given import Given, from_rows
 from dolfincsf.model.parameters import Preset
 from dolfincsf.model.rows import checked_rows
 from dolfincsf.readers.energies import RADIANS_IN, Energies, read_energies
+from dolfincsf.readers.network import read_network
 from dolfincsf.readers.read import read_curve
 from dolfincsf.readers.region import read_region
 from dolfincsf.readers.revisions import curve_is_read_as_before, weight_is_read_as_before
+from dolfincsf.results import kinds
 
 ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
     name: getattr(module, name)
@@ -60,7 +65,8 @@ class Builder:
         """The arguments of ``solve``."""
         settings = case.settings()
         anisotropy = self.anisotropy(case, settings["anisotropy"])
-        make = self._region if "region" in settings else self._curve
+        makers = {"curve": self._curve, "region": self._region, "network": self._network}
+        make = makers[kinds.of_case(settings).name]
         built: dict[str, Any] = {
             "anisotropy": anisotropy,
             "curve": make(case, settings, anisotropy),
@@ -69,14 +75,14 @@ class Builder:
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])
         if "stop" in built:
-            _require_one_argument(settings["stop"]["name"], built["stop"])
-        for key in ("curve_index", "region"):
+            require_arguments("stop", settings["stop"]["name"], built["stop"], "state")
+        for key in ("curve_index", "region", "network"):
             settings.pop(key, None)
         return settings | built
 
     def anisotropy(self, case: Case, table: Mapping[str, Any]) -> Anisotropy:
         """A built-in one, a table's, or one from the user's Python file; convexified if asked."""
-        name, parameters = _parts(table)
+        name, parameters = parts(table)
         if is_table_file(name):
             if "convexified" in parameters:
                 raise ValueError(f"{name} is convexified where it has to be. Give eps instead.")
@@ -101,21 +107,21 @@ class Builder:
     def _made(self, case: Case, name: str, found: Any, parameters: dict[str, Any]) -> Anisotropy:
         """From an Anisotropy, a γ(θ), a γ(z, p) or a function that builds one."""
         if isinstance(found, Anisotropy):
-            return _call(name, lambda: found, parameters)
+            return call(name, lambda: found, parameters)
         if not callable(found):
             raise ValueError(f"{name} must be a function or an Anisotropy, not {found!r:.80}.")
         if "weight" in parameters:
             parameters["weight"] = self._weight(case, parameters["weight"])
         if name not in ANISOTROPIES and _is_of_angle(found, parameters):
-            return _call(name, functools.partial(anisotropies.from_angle, found), parameters)
+            return call(name, functools.partial(anisotropies.from_angle, found), parameters)
         if name not in ANISOTROPIES and _is_gamma(found, parameters):
-            return _call(name, functools.partial(Anisotropy, found), parameters)
-        if split(name)[1] and (left := set(_required(found)[:1]) - parameters.keys()):
-            _require_known(name, found, parameters)
+            return call(name, functools.partial(Anisotropy, found), parameters)
+        if split(name)[1] and (left := set(required(found)[:1]) - parameters.keys()):
+            require_known(name, found, parameters)
             raise ValueError(
                 f"{name} needs a value for {left.pop()}. If that is the angle, call it theta."
             )
-        built = _call(name, found, parameters)
+        built = call(name, found, parameters)
         if not isinstance(built, Anisotropy):
             raise ValueError(f"{name} must take (z, p) or theta, or else return an Anisotropy.")
         return built
@@ -157,7 +163,9 @@ class Builder:
         """How the case's curve, table and weight files are read, by keys without their names."""
         settings, content = case.settings(), self.inputs.hash_names(case)
         found = {}
-        if "region" in settings:
+        if "network" in settings:
+            found = self._network_readings(case, settings["network"])
+        elif "region" in settings:
             if (name := settings["region"]["name"]) not in CURVES and not _is_python(name):
                 source, key = case.path(name), f"region {content('region', name)}"
                 numbers = self._digest(key, lambda: self._region_file(source)[0]._boundary.points)
@@ -179,6 +187,31 @@ class Builder:
             found[key] = Reading(path, numbers, lambda: weight_is_read_as_before(path))
         return found
 
+    def _network_readings(self, case: Case, table: Mapping[str, Any]) -> dict[str, Reading]:
+        name, parameters = parts(table)
+        reads: dict[str, tuple[Path, Callable[[], Array]]] = {}
+        if name not in ("", VORONOI) and not _is_python(name):
+            options = {key: v for key, v in parameters.items() if key not in PROPERTIES}
+            reads[self._map_key(case, name, options)] = (
+                case.path(name),
+                lambda: self._read_map(case, name, options)[0]._boundary.points,
+            )
+        for line in networks.lines_in_files(parameters):
+            key = f"network line {self.inputs.hash_names(case)('network', line['name'])}"
+            options = {key: v for key, v in parts(line)[1].items() if key != "wetting"}
+            read = functools.partial(self._read_line, case, line["name"], options)
+            reads[f"{key} {sorted(options.items())}"] = case.path(line["name"]), read
+        with warnings.catch_warnings(action="ignore"):  # they were given when the case was built
+            # 0.2.0 read no networks.
+            return {
+                key: Reading(path, self._digest(key, read), lambda: True)
+                for key, (path, read) in reads.items()
+            }
+
+    def _map_key(self, case: Case, name: str, parameters: Mapping[str, Any]) -> str:
+        options = sorted((key, v) for key, v in parameters.items() if key not in PROPERTIES)
+        return f"network {self.inputs.hash_names(case)('network', name)} {options}"
+
     def _digest(self, key: str, read: Callable[[], Array]) -> Digest | None:
         if key not in self._digests:
             try:
@@ -188,9 +221,9 @@ class Builder:
         return self._digests[key]
 
     def _curve(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Array:
-        name, parameters = _parts(settings["curve"])
+        name, parameters = parts(settings["curve"])
         if name not in CURVES:
-            _call(f"The curve file {name}", lambda: None, parameters)
+            call(f"The curve file {name}", lambda: None, parameters)
             file = (case.path(name), settings.get("curve_index"), settings["closed"])
             return _with_warnings(*self._curve_file(*file))
         if "curve_index" in settings:
@@ -198,7 +231,7 @@ class Builder:
         return _built_in(name, parameters, settings, anisotropy)
 
     def _region(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Region:
-        name, parameters = _parts(settings["region"])
+        name, parameters = parts(settings["region"])
         if "curve_index" in settings:
             raise ValueError("curve_index picks one curve, but a region has all of a file's.")
         if name == "segment":
@@ -207,15 +240,71 @@ class Builder:
             return Region(_built_in(name, parameters, settings, anisotropy))
         if not _is_python(name):
             region = _with_warnings(*self._region_file(case.path(name)))
-            return _call(f"The region file {name}", functools.partial(_scaled, region), parameters)
-        if not split(name)[1]:
-            raise ValueError(f'Name the function too, as in "{name}:shape".')
-        found = self._find(case, name)
-        shape = _call(name, found if callable(found) else lambda: found, parameters)
+            return call(f"The region file {name}", functools.partial(_scaled, region), parameters)
+        shape = self._returned(case, name, parameters)
         try:
             return Region(shape)
         except ValueError as error:
             raise ValueError(f"{name} gives no region: {error}") from None
+
+    def _network(self, case: Case, settings: Mapping[str, Any], anisotropy: Anisotropy) -> Network:
+        name, parameters = parts(settings["network"])
+        if "curve_index" in settings:
+            raise ValueError("curve_index is not for a network. Give one of its curves an index.")
+        if _is_python(name):
+            network = self._returned(case, name, parameters)
+            if not isinstance(network, Network):
+                raise ValueError(f"{name} must give a dolfincsf.Network, not {network!r:.80}.")
+            return network
+        for key in PROPERTIES:
+            if isinstance(table := parameters.get(key), dict):
+                parameters[key] = self._function(case, table)
+                require_arguments(key, table["name"], parameters[key], "a", "b")
+        if not name:
+            return networks.drawn(
+                parameters, functools.partial(self._line, case, settings, anisotropy)
+            )
+        networks.require_map(name, parameters)
+        if name == VORONOI:
+            return call(name, Network.voronoi, parameters)
+        network = _with_warnings(*self._read_map(case, name, parameters))
+        # A large map is slow to read, so its digest is taken now.
+        self._digest(self._map_key(case, name, parameters), lambda: network._boundary.points)
+        return network
+
+    def _line(
+        self,
+        case: Case,
+        settings: Mapping[str, Any],
+        anisotropy: Anisotropy,
+        table: Mapping[str, Any],
+    ) -> Array:
+        """A network's curve or wall from end to end, by its name."""
+        name, parameters = parts(table)
+        if name not in CURVES:
+            return self._read_line(case, name, parameters)
+        closed = name != "segment"
+        points = _built_in(name, parameters, {**settings, "closed": closed}, anisotropy)
+        return np.vstack([points, points[:1]]) if closed else points
+
+    def _read_line(self, case: Case, name: str, parameters: Mapping[str, Any]) -> Array:
+        read = functools.partial(networks.read_line, case.path(name))
+        return _with_warnings(
+            *self._read(case.path(name), lambda: call(f"The curve file {name}", read, parameters))
+        )
+
+    def _read_map(
+        self, case: Case, name: str, parameters: Mapping[str, Any]
+    ) -> tuple[Network, list[str]]:
+        read = functools.partial(read_network, case.path(name))
+        return self._read(case.path(name), lambda: call(f"The map {name}", read, parameters))
+
+    def _returned(self, case: Case, name: str, parameters: Mapping[str, Any]) -> Any:
+        """A shape in the user's Python file, or what a function there returns."""
+        if not split(name)[1]:
+            raise ValueError(f'Name the function too, as in "{name}:shape".')
+        found = self._find(case, name)
+        return call(name, found if callable(found) else lambda: found, parameters)
 
     def _read_region(self, path: Path) -> tuple[Region, list[str]]:
         return self._read(path, lambda: read_region(path))
@@ -232,7 +321,7 @@ class Builder:
         return content, [str(each.message) for each in caught]
 
     def _weight(self, case: Case, table: Mapping[str, Any]) -> Any:
-        name, parameters = _parts(table)
+        name, parameters = parts(table)
         if _is_python(name):
             return self._function(case, table)
         return _with_warnings(*self._weight_file(case.path(name), _Frozen(parameters)))
@@ -246,10 +335,10 @@ class Builder:
             make = functools.partial(images.weight, grid)
         else:
             make = functools.partial(images.edge_weight, path)
-        return self._read(path, lambda: _call(f"The weight {path.name}", make, parameters))
+        return self._read(path, lambda: call(f"The weight {path.name}", make, parameters))
 
     def _function(self, case: Case, table: Mapping[str, Any]) -> Callable[..., Any]:
-        name, parameters = _parts(table)
+        name, parameters = parts(table)
         if not split(name)[1]:
             raise ValueError(f'Name the function too, as in "{name}:function".')
         function = self._find(case, name)
@@ -257,7 +346,7 @@ class Builder:
             raise ValueError(f"{name} must be a function, not {function!r:.80}.")
         if not parameters:
             return function
-        _require_known(name, function, parameters)
+        require_known(name, function, parameters)
         bound = Preset(function, **parameters)
         bound.__name__ = split(name)[1]  # type: ignore[attr-defined]
         return bound
@@ -293,7 +382,7 @@ def _built_in(
     if count("nodes", parameters.setdefault("nodes", default), least=3) > MOST_NODES:
         raise ValueError(f"nodes must be at most {MOST_NODES:,}, not {parameters['nodes']:,}.")
     make = functools.partial(_wulff, anisotropy) if name == "wulff" else getattr(curves, name)
-    return np.asarray(_call(name, make, parameters))
+    return np.asarray(call(name, make, parameters))
 
 
 def _scaled(region: Region, spacing: float = 1.0) -> Region:
@@ -316,18 +405,6 @@ def _wulff(
     return middle + positive("scale", scale) * anisotropy.wulff_shape(nodes, middle)
 
 
-def _parts(table: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
-    return table["name"], {key: value for key, value in table.items() if key != "name"}
-
-
-def _required(function: Callable[..., Any]) -> list[str]:
-    return [
-        name
-        for name, each in inspect.signature(function).parameters.items()
-        if each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-    ]
-
-
 def _fit_table(table: Energies, unit: str, period: float | None, eps: float) -> Given:
     factor = RADIANS_IN[unit]
     try:
@@ -348,44 +425,12 @@ def _arguments(found: Any) -> list[str]:
 
 def _is_of_angle(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bool:
     """Its first argument is left for θ. Only the name tells that from a forgotten parameter."""
-    first, second = [*_required(function), "", ""][:2]
+    first, second = [*required(function), "", ""][:2]
     is_left = first in ("theta", "θ") and first not in parameters
     return is_left and (second != "p" or second in parameters)
 
 
 def _is_gamma(function: Callable[..., Any], parameters: Mapping[str, Any]) -> bool:
     """Its first two arguments are left for z and p."""
-    first = _required(function)[:2]
+    first = required(function)[:2]
     return len(first) == 2 and parameters.keys().isdisjoint(first)
-
-
-def _require_one_argument(name: str, stop: Callable[..., Any]) -> None:
-    try:
-        inspect.signature(stop).bind(None)
-    except TypeError as error:
-        raise ValueError(
-            f"stop must be callable as stop(state), but {name} is not: {error}."
-        ) from None
-
-
-def _require_known(name: str, function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
-    known = inspect.signature(function).parameters
-    if any(each.kind is each.VAR_KEYWORD for each in known.values()):
-        return
-    for key in parameters:
-        if key not in known:
-            advice = suggestion(key, known)
-            if key in KEYS:
-                advice = f"In a case file, {key} must stand above the first table."
-            raise ValueError(f"{name} has no parameter {key!r}. {advice}")
-
-
-def _call(name: str, function: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
-    _require_known(name, function, parameters)
-    if missing := [key for key in _required(function) if key not in parameters]:
-        raise ValueError(f"{name} needs a value for {' and '.join(missing)}.")
-    try:
-        with code.blaming_user_code():
-            return function(**parameters)
-    except TypeError as error:  # a table or a list where a number belongs
-        raise ValueError(f"{name} cannot work with {dict(parameters)!r:.200}: {error}.") from None

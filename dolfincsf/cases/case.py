@@ -20,11 +20,21 @@ import pydantic
 from dolfincsf import curves
 from dolfincsf.arguments import constant_weight, suggestion
 from dolfincsf.driver.settings import FIELDS, kinds
+from dolfincsf.geometry.layout import PROPERTIES
+from dolfincsf.results.kinds import KINDS
 
 CURVES = (*curves.__all__, "wulff")
 FUNCTIONS = tuple(setting.name for setting in FIELDS if Callable in kinds(setting))
+VORONOI = "voronoi"
+#: A network's curves and walls. The star stands for a position in the list.
+_LINES = ("network.curves.*", "network.walls.*")
 #: The keys that take a name, alone or in a table with its parameters.
-NAMED = ("curve", "region", "anisotropy", "anisotropy.weight", *FUNCTIONS)
+_NAMED = (
+    *KINDS, *_LINES, *(f"network.{name}" for name in PROPERTIES),
+    "anisotropy", "anisotropy.weight", *FUNCTIONS,
+)  # fmt: skip
+#: For the keys that take a file or a built-in name: those names.
+BUILT_IN = {**dict.fromkeys(("curve", "region", *_LINES), CURVES), "network": (VORONOI,)}
 #: Gives a file another name, from the key that names it and its present one.
 type Rename = Callable[[str, str], str]
 
@@ -38,6 +48,10 @@ type _Whole = Annotated[int, pydantic.BeforeValidator(_whole)]
 
 class _Named(pydantic.BaseModel, extra="allow", strict=True):
     name: str
+
+
+class _Network(pydantic.BaseModel, extra="allow", strict=True):
+    name: str | None = None
 
 
 class _Anisotropy(_Named):
@@ -74,6 +88,9 @@ _Keys = pydantic.create_model(
     __config__=pydantic.ConfigDict(extra="forbid", strict=True, allow_inf_nan=False),
     curve=_key(_Named, "a built-in curve's name, a file, or a table with a name", None),
     region=_key(_Named, f"a file, a built-in curve or {_FUNCTION}, or a table with a name", None),
+    network=_key(
+        _Network, f'a file, "{VORONOI}" or {_FUNCTION}, or a table with a name or curves', None
+    ),
     curve_index=_key(*_IN_TOML[int], None),
     **{setting.name: _key_of_setting(setting) for setting in FIELDS},
     anisotropy=_key(
@@ -97,16 +114,10 @@ class Case:
         """With new values for keys such as "anisotropy.delta". A name leaves its parameters."""
         given = _with_tables(self.given)
         for key in sorted(changes, key=lambda key: key.count(".")):
-            *parents, last = key.split(".")
-            table, value = given, changes[key]
-            for parent in parents:
-                table = table.setdefault(parent, {})
-                if not isinstance(table, dict):
-                    raise ValueError(
-                        f"{key} cannot be set: {parent} = {table!r} has no parameters."
-                    )
-            if key in NAMED and isinstance(value, str) and isinstance(table.get(last), dict):
-                value = table[last] | {"name": value}
+            table, last = _place_of(key, given)
+            value, old = changes[key], table[last] if isinstance(table, list) else table.get(last)
+            if _is_named(key) and isinstance(value, str) and isinstance(old, dict):
+                value = old | {"name": value}
             table[last] = value
             given = _with_tables(given)
         touched = {key.partition(".")[0] for key in changes}
@@ -116,15 +127,18 @@ class Case:
     def settings(self) -> dict[str, Any]:
         """The checked values, with the defaults, and each name in a table."""
         given = _with_tables(self.given)
-        if "curve" in given and "region" in given:
-            raise ValueError(f"{self.places.get('region', '')}Give curve or region, not both.")
+        if len(shapes := [key for key in KINDS if key in given]) > 1:
+            first_key, second_key = shapes[:2]
+            raise ValueError(
+                f"{self.places.get(second_key, '')}Give {first_key} or {second_key}, not both."
+            )
         try:
             settings = _Keys.model_validate(given).model_dump(exclude_none=True)
         except pydantic.ValidationError as error:
             # A misspelt key is the cause of a missing one, so it comes first.
             first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
             raise self._mistake(first["type"], first["loc"]) from None
-        if "curve" not in settings and "region" not in settings:
+        if settings.keys().isdisjoint(KINDS):
             raise self._mistake("missing", ("curve",))
         for key in FUNCTIONS:
             if isinstance(named := settings.get(key), dict) and not split(named["name"])[1]:
@@ -163,9 +177,8 @@ def with_files(settings: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
         if not isinstance(named, dict) or not isinstance(named.get("name"), str):
             continue
         file, function = split(named["name"])
-        is_file = dict.fromkeys(("curve", "region"), file not in CURVES)
-        is_file["anisotropy"] = is_table_file(file)
-        if function or is_file.get(key, key == "anisotropy.weight"):
+        is_file = {"anisotropy": is_table_file(file), "anisotropy.weight": True}
+        if function or (file not in BUILT_IN[key] if key in BUILT_IN else is_file.get(key)):
             named["name"] = rename(key, file) + (f":{function}" if function else "")
     return renamed
 
@@ -174,12 +187,12 @@ def changed_files(changes: Mapping[str, Any], rename: Rename) -> dict[str, Any]:
     """:func:`with_files` for values by dotted keys."""
     renamed = dict(changes)
     for key, given in changes.items():
-        if not isinstance(given, str | dict):
+        if not isinstance(given, str | dict | list):
             continue
         value: Any = with_files(Case({}).changed({key: given}).given, rename)
         for part in key.split("."):
             value = value[part]
-        renamed[key] = value["name"] if isinstance(given, str) and key in NAMED else value
+        renamed[key] = value["name"] if isinstance(given, str) and _is_named(key) else value
     return renamed
 
 
@@ -206,6 +219,8 @@ def unknown_key(key: str) -> str:
     spelt = key.strip().replace("-", "_").replace(" ", "_")
     if key == "weight":
         return "The key 'weight' belongs in the table [anisotropy]."
+    if key in ("curves", "walls"):
+        return f"The key {key!r} belongs in the table [network]."
     if key == "spacing":
         return (
             "The key 'spacing' belongs to a file, as in region = {name = \"a.png\", spacing = 2}."
@@ -213,18 +228,53 @@ def unknown_key(key: str) -> str:
     return f"The key {key!r} is unknown. {suggestion(spelt, (*KEYS, 'scan'))}"
 
 
-def _named(settings: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
-    for key in NAMED:
-        parent, _, last = key.rpartition(".")
-        table = settings.get(parent) if parent else settings
-        if isinstance(table, dict) and last in table:
+def _place_of(key: str, given: dict[str, Any]) -> tuple[Any, Any]:
+    """The table or list that holds a dotted key, and the key or position in it."""
+    table: Any = given
+    last: str | int = ""
+    names = key.split(".")
+    for depth, name in enumerate(names):
+        if depth:
+            table = table[last] if isinstance(table, list) else table.setdefault(last, {})
+        parent = names[depth - 1]
+        if isinstance(table, list) and name.isdecimal():
+            if int(name) >= len(table):
+                raise ValueError(
+                    f"{key} cannot be set: {parent} has {len(table)}, which are counted from 0."
+                )
+        elif not isinstance(table, dict):
+            advice = f" Pick one, as in {parent}.0.{name}." * (parent in ("curves", "walls"))
+            raise ValueError(
+                f"{key} cannot be set: {parent} = {table!r:.200} has no parameters.{advice}"
+            )
+        last = int(name) if isinstance(table, list) else name
+    return table, last
+
+
+def _is_named(key: str) -> bool:
+    return re.sub(r"\.\d+$", ".*", key) in _NAMED
+
+
+def _named(settings: dict[str, Any]) -> Iterator[tuple[str, Any, Any]]:
+    """Each key that takes a name and is given, with the table or list that holds it, and where."""
+    for key in _NAMED:
+        *parents, last = key.split(".")
+        table: Any = settings
+        for parent in parents:
+            table = table.get(parent) if isinstance(table, dict) else None
+        if last == "*" and isinstance(table, list | dict):
+            places = range(len(table)) if isinstance(table, list) else filter(str.isdecimal, table)
+            yield from ((key, table, place) for place in places)
+        elif isinstance(table, dict) and last in table:
             yield key, table, last
 
 
 def _with_tables(given: Mapping[str, Any]) -> dict[str, Any]:
     settings = copy.deepcopy(dict(given))
-    for _, table, last in _named(settings):
-        if isinstance(table[last], str):
+    for key, table, last in _named(settings):
+        # The parameters of a user's function are its own, whatever they are called.
+        is_own = key.startswith("network.") and split(str(settings["network"].get("name")))[1]
+        if isinstance(table[last], str) and not is_own:
             table[last] = {"name": table[last]}
     return settings
 
@@ -234,11 +284,11 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
     if kind == "extra_forbidden":
         return unknown_key(key)
     if key not in given:
-        wanted = ("curve", "region") if key == "curve" else (key,)
+        wanted = tuple(KINDS) if key == "curve" else (key,)
         for (name, table), each in itertools.product(given.items(), wanted):
             if isinstance(table, dict) and each in table:
                 return f"{each} stands in the table [{name}]. Move it above the first table."
-        flag = " (--t-end on the command line)" if key == "t_end" else " or region"
+        flag = " (--t-end on the command line)" if key == "t_end" else ", region or network"
         return f"The case needs a value for {key}{flag}."
     if place[1:2] == ("weight",) and key == "anisotropy":
         weight = given[key]["weight"]

@@ -13,8 +13,11 @@ from dolfincsf.results.scan_table import Label
 
 MOST_CASES = 1_000_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "log")
-_TABLES = ("anisotropy", "curve", "region")
-_CURVE_FILE_KEYS = ("curve", "curve.name", "curve_index", "closed", "region", "region.name")
+_TABLES = ("anisotropy", "curve", "region", "network")
+_CURVE_FILE_KEYS = (
+    "curve", "curve.name", "curve_index", "closed", "region", "region.name",
+    "network", "network.name", "network.curves", "network.walls",
+)  # fmt: skip
 _TABLE_FILE_KEYS = ("anisotropy", "anisotropy.name")
 _WEIGHT_FILE_KEYS = ("anisotropy", "anisotropy.weight", "anisotropy.weight.name")
 _EXAMPLE = "a list such as [0.0, 0.5], or a range such as {start = 0, stop = 1, count = 11}"

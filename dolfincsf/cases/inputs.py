@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from dolfincsf.arguments import suggestion
-from dolfincsf.cases.case import CURVES, Case, Rename
+from dolfincsf.cases.case import BUILT_IN, Case, Rename
 from dolfincsf.readers.text import read_bytes
 
 
@@ -51,9 +51,11 @@ class Inputs:
     def _digest(self, case: Case, key: str, file: str) -> str:
         path = case.path(file)
         if path not in self._data:
-            if key in ("curve", "region") and not path.suffix and not os.path.lexists(path):
+            if key in BUILT_IN and not path.suffix and not os.path.lexists(path):
+                what = key.removesuffix("s.*").rpartition(".")[2]
                 raise ValueError(
-                    f"The {key} {file!r} is neither built in nor a file. {suggestion(file, CURVES)}"
+                    f"The {what} {file!r} is neither built in nor a file. "
+                    + suggestion(file, BUILT_IN[key])
                 )
             self.read(path)
         return self._digests[path]
@@ -91,6 +93,8 @@ def require_same(old: Mapping[str, Any], new: Mapping[str, Any], folder: Path) -
 def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in table.items():
+        if prefix == "network." and isinstance(value, list):  # its curves and walls are tables too
+            value = {str(i): each for i, each in enumerate(value)}
         flat |= (
             _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
         )

@@ -19,8 +19,9 @@ from dolfincsf.cases.inputs import as_toml, require_same
 from dolfincsf.cases.readings import agree, digest, digests, require_read_as_before
 from dolfincsf.driver.result import INTEGER_COLUMNS, Result, Shape, State, Status, boundary
 from dolfincsf.driver.run import Run
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.results import atomic, store
+from dolfincsf.results import atomic, kinds, store
 from dolfincsf.results.backdrop import backdrop
 from dolfincsf.results.folder import Folder
 from dolfincsf.results.writer import Writer, further_files, read_saved
@@ -45,7 +46,7 @@ class Outcome:
     remarks: list[str]
     steps: int
     diagnostics: dict[str, float]  # the last row
-    events: int | None = None  # how many, if the shape is a region
+    events: int | None = None  # how many, if the shape is a region or a network
 
 
 class Recording:
@@ -74,7 +75,7 @@ class Recording:
         self._writer: Writer | None = None
         self._rows: list[tuple[float, ...]] = []
         self._shapes: list[tuple[float, Shape]] = []
-        self._is_region, self._events_written = "region" in self._settings, 0
+        self._kind, self._events_written = kinds.of_case(self._settings), 0
         self._steps_done, self._last_saved, self._has_backdrop = 0, 0.0, False
         self._ended: Outcome | None = None
         self._old_manifest: dict[str, Any] | None = None
@@ -131,7 +132,7 @@ class Recording:
             name: int(value) if name in INTEGER_COLUMNS else float(value)
             for name, value in state.diagnostics.items()
         }
-        events = len(self._run.events) if self._is_region else None
+        events = len(self._run.events) if self._kind.has_events else None
         return Outcome(**self._standing(), steps=self._steps_done, diagnostics=last, events=events)
 
     def draw(self) -> None:
@@ -163,24 +164,34 @@ class Recording:
             if not goes_on:
                 stored: dict[str, Any] = {"error_estimate": None} | manifest  # 0.2.0 had none
                 standing = {key: stored[key] for key in self._standing()}
-                standing["events"] = manifest["events"]["rows"] if self._is_region else None
+                standing["events"] = manifest["events"]["rows"] if self._kind.has_events else None
                 self._ended = Outcome(**standing, steps=self._steps_done, diagnostics=last)
                 return
         _require_known_checkpoint(manifest["packages"]["dolfincsf"], folder.path)
         readings = self._builder.readings(self._case)
         with store.reading(folder.path):
             ((_, start),) = read_saved(folder.path, manifest, most=1)
-        was, now = (boundary(each, closed=True).points for each in (start, self._run.state.shape))
+        was, now = _numbers(start), _numbers(self._run.state.shape)
         if np.array_equal(was, now):  # then the file's reading cannot matter
-            readings = {k: v for k, v in readings.items() if not k.startswith(("curve", "region"))}
-        elif self._is_region:
-            _require_same_start(self._settings["region"]["name"], was, now, folder.path)
+            readings = {k: v for k, v in readings.items() if not k.startswith(tuple(kinds.KINDS))}
         require_read_as_before(readings, manifest, folder.path)
+        self._require_same_start(was, now, folder.path)
         with store.reading(folder.path):
             self._run.resume(store.read_checkpoint(folder.path, manifest))
             self._run.events = store.read_events(folder.path, manifest)
         self._events_written = len(self._run.events)
         self._last_saved, self._old_manifest = manifest["times"][-1], manifest
+
+    def _require_same_start(self, was: Array, now: Array, path: Path) -> None:
+        """A run takes its scales from its first shape, and a function may give a new one."""
+        name = self._settings[self._kind.name].get("name", "")
+        if (split(name)[1] or self._kind is kinds.NETWORK) and not agree(digest(was), digest(now)):
+            giver = name if split(name)[1] else "its network"
+            raise ValueError(
+                f"{path} cannot be resumed, because {giver} now gives another shape than the run "
+                "began with. If a function draws random numbers, give it a fixed seed, and run the "
+                "case again."
+            )
 
     def _identity(self) -> dict[str, Any]:
         return with_files(self._settings, self._inputs.hash_names(self._case))
@@ -189,7 +200,7 @@ class Recording:
         names = self._inputs.copy_names(self._case, "../../" if self._in_scan else "")
         stored = with_files(self._settings, names)
         copies = {} if self._in_scan else self._inputs.copies()
-        return {"case.toml": as_toml(stored)} | copies | further_files(self._is_region)
+        return {"case.toml": as_toml(stored)} | copies | further_files(self._kind)
 
     def _open(self, folder: Folder) -> Writer:
         identity = self._identity()
@@ -203,7 +214,7 @@ class Recording:
             folder.claim(files, self._overwrite)
             columns = {name: name in INTEGER_COLUMNS for name in self._run.state.diagnostics}
             about["files"] = sorted(files)
-            return Writer.start(folder, columns, about, sync, self._is_region)
+            return Writer.start(folder, columns, about, sync, self._kind)
         writer = Writer(folder, self._old_manifest | about, sync)
         writer.discard_uncommitted()
         if identity != self._old_manifest["case"]:
@@ -267,13 +278,12 @@ def _require_known_checkpoint(version: str, path: Path) -> None:
         )
 
 
-def _require_same_start(name: str, was: Array, now: Array, path: Path) -> None:
-    """A run takes its scales from its first shape, and a function may give another each time."""
-    if split(name)[1] and not agree(digest(was), digest(now)):
-        raise ValueError(
-            f"{path} cannot be resumed, because {name} now gives another shape than the run began "
-            "with. If it draws random numbers, give it a fixed seed, and run the case again."
-        )
+def _numbers(shape: Shape) -> Array:
+    """The nodes, and after a network's the properties of its boundaries."""
+    points = boundary(shape, closed=True).points
+    if not isinstance(shape, Network):
+        return points
+    return np.concatenate([points.ravel(), shape.tension, shape.mobility, shape.angle])
 
 
 def _with_t_end(folder: Folder, t_end: float) -> bytes:

@@ -21,6 +21,7 @@ from dolfincsf.cases.read import read_case
 from dolfincsf.cases.readings import Reading, digests, require_read_as_before
 from dolfincsf.cases.record import Recording
 from dolfincsf.locks import BusyError
+from dolfincsf.results import kinds
 from dolfincsf.results.folder import Folder, carried_over
 from dolfincsf.results.scan_table import BAD, INVALID, PENDING, Row, Table, case_folder
 
@@ -136,7 +137,9 @@ class _Job:
         about = {"case": self._identity, "readings": digests(self._readings())}
         self._held.enter_context(self._folder.locked())
         self._folder.claim(self._files, overwrite)
-        self.table = Table(self._folder, self._grid.labels(), "region" in self._grid.case(0).given)
+        self.table = Table(
+            self._folder, self._grid.labels(), kinds.of_case(self._grid.case(0).given)
+        )
         self.table.begin(about | {"files": sorted(self._files)})
         return self.table.missing()
 

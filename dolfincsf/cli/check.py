@@ -85,6 +85,7 @@ def _build(name: str, assignments: tuple[str, ...]) -> "Anisotropy":
     from dolfincsf.cases.case import Case
     from dolfincsf.cases.code import blaming_user_code
     from dolfincsf.cases.read import is_case_file
+    from dolfincsf.results.kinds import KINDS
 
     if is_case_file(name):
         case, *_ = options.case_from(name, {}, assignments)
@@ -92,7 +93,7 @@ def _build(name: str, assignments: tuple[str, ...]) -> "Anisotropy":
         case = Case({"anisotropy": name})
         case = case.changed(options.changes_to(case, {}, assignments))
     # Any curve and time will do: only the anisotropy is built.
-    given = {key: value for key, value in case.given.items() if key != "region"}
+    given = {key: value for key, value in case.given.items() if key not in KINDS}
     table = Case({**given, "curve": "circle", "t_end": 1}).settings()["anisotropy"]
     with blaming_user_code():
         return Builder().anisotropy(case, table)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
@@ -23,8 +24,8 @@ _FIRST_KEYS = frozenset({
     "term", "closed", "preserve_area", "splitting", "steady", "stop", "petsc_options", "anisotropy",
 })  # fmt: skip
 
-#: Setting one of a pair drops the case's value of the other.
-_RIVALS = (("dt", "tolerance"), ("curve", "region"))
+#: Setting one of a group drops the case's value of the others.
+_RIVALS = (("dt", "tolerance"), ("curve", "region", "network"))
 
 set_option = click.option(
     "--set",
@@ -59,6 +60,7 @@ _CASE_OPTIONS = [
     click.option("--anisotropy", metavar="NAME", help="A built-in name, or file.py:name."),
     set_option,
     click.option("--region", is_flag=True, help="Run CASE's file or curve as a region."),
+    click.option("--network", is_flag=True, help="Run CASE's file as a map of grains."),
     click.option("--curve-index", type=int, help="Which of a file's curves, from 0."),
     *(_option_of(setting) for setting in FIELDS if declared(setting).option),
     json_option,
@@ -88,10 +90,14 @@ def case_from(
 
     With it come its [scan] table, and the keys that were changed.
     """
-    from dolfincsf.cases.case import CURVES, Case
+    from dolfincsf.cases.case import CURVES, VORONOI, Case
     from dolfincsf.cases.read import is_case_file, read_case
 
-    if is_case_file(source) or not (
+    if flags.get("region") and flags.get("network"):
+        raise ValueError("Give --region or --network, not both.")
+    if source == VORONOI or (flags.get("network") and not is_case_file(source)):
+        case, scan = Case({"network": source}), None
+    elif is_case_file(source) or not (
         source in CURVES or Path(source).suffix or Path(source).exists()
     ):
         case, scan = read_case(source)
@@ -99,7 +105,10 @@ def case_from(
         case, scan = Case({"curve": source}), None
     if flags.get("region"):
         case = _as_region(case)
-    changes = changes_to(case, {**flags, "region": None}, assignments)
+    for key in ("region", "network"):
+        if flags.get(key) and key not in case.given and case.given.keys() & {*_RIVALS[1]}:
+            raise ValueError(f"--{key} cannot be used, since {source} is not a case of a {key}.")
+    changes = changes_to(case, {**flags, "region": None, "network": None}, assignments)
     return _changed(case, changes), scan, set(changes)
 
 
@@ -153,7 +162,7 @@ def _changed(case: "Case", changes: Mapping[str, Any]) -> "Case":
         changes = changed_files(changes, lambda _, file: str(Case({}).path(file).absolute()))
 
     given = dict(case.changed({}).given)
-    for key, rival in (*_RIVALS, *(pair[::-1] for pair in _RIVALS)):
+    for key, rival in (pair for group in _RIVALS for pair in itertools.permutations(group, 2)):
         if key in changes:
             given.pop(rival, None)
     old = given.get("anisotropy")

@@ -14,13 +14,24 @@ from dolfincsf.cli.output import DONE, speaks
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KINDS = ("curves", "diagnostics", "summary", "surface", "animation")
+_KINDS = (
+    "curves",
+    "diagnostics",
+    "summary",
+    "surface",
+    "animation",
+    "grains",
+    "grain_sizes",
+    "mean_area",
+)
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
 
 
 @click.command(short_help="Draw a result or a scan.")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-@click.option("--kind", type=click.Choice(_KINDS), help="Of a result; by default curves.")
+@click.option(
+    "--kind", type=click.Choice(_KINDS), help="Of a result; by default curves, or grains for a map."
+)
 @click.option(
     "--quantity", metavar="NAME", help="Of a scan: status or a diagnostic; by default energy."
 )
@@ -50,7 +61,7 @@ def plot(
         if quantity is not None or over:
             raise ValueError(f"--quantity and --over are for a scan, and {folder} is not one.")
         is_gif = out is not None and out.suffix.lower() == ".gif"
-        out = _plot_result(folder, kind or ("animation" if is_gif else "curves"), out)
+        out = _plot_result(folder, kind or ("animation" if is_gif else None), out)
     click.echo(out)
     return DONE
 
@@ -64,11 +75,13 @@ def save_figure(figure: "Figure", path: Path) -> None:
         path.write_bytes(picture.getvalue())
 
 
-def _plot_result(folder: Path, kind: str, out: Path | None) -> Path:
+def _plot_result(folder: Path, kind: str | None, out: Path | None) -> Path:
     from dolfincsf import plots
     from dolfincsf.api.solution import load
+    from dolfincsf.plots.fill import has_many_grains
 
     solution = load(folder)
+    kind = kind or ("grains" if has_many_grains(solution) else "curves")
     formats = (".gif",) if kind == "animation" else _FORMATS
     out = out or folder / f"{kind}{formats[0]}"
     _require_format(out, formats)

@@ -36,12 +36,14 @@ def run(
     CASE is a .toml case file, a shipped case (mikula, mikula_forced, mountains_steady,
     mountains_extinct), a built-in curve such as circle, or a curve file. Options override the case.
     With --region, all outlines of the file move together, and may merge and split.
+    With --network, the file is a map of grains; CASE may also be voronoi, a random map.
 
     \b
     dolfincsf run case.toml --out DIR
     dolfincsf run outline.csv --t-end 0.1 --out DIR \\
         --anisotropy kfold --set k=6 --set delta=0.028
     dolfincsf run mask.png --region --set region.spacing=0.1 --t-end 1 --out DIR
+    dolfincsf run grains.png --network --t-end 50 --save-every 5 --out DIR
     """
     with _on_first_rank() as is_first:
         if not is_first:
@@ -50,7 +52,7 @@ def run(
         case, *_ = options.case_from(source, flags, assignments)
         started = time.monotonic()
         outcome, signals = _record(case, folder, resume, overwrite)
-        _report(outcome, folder, time.monotonic() - started, as_json)
+        _report(outcome, case, folder, time.monotonic() - started, as_json)
     if outcome.interrupted:
         return 128 + signals[0]
     return FAILED if outcome.status == "failed" else DONE
@@ -100,9 +102,11 @@ def _record(case: "Case", out: Path, resume: bool, overwrite: bool) -> "tuple[Ou
     return outcome, received
 
 
-def _report(outcome: "Outcome", out: Path, seconds: float, as_json: bool) -> None:
+def _report(outcome: "Outcome", case: "Case", out: Path, seconds: float, as_json: bool) -> None:
     from dolfincsf.geometry.region import describe_counts
+    from dolfincsf.results import kinds
 
+    kind = kinds.of_case(case.given)
     for remark in outcome.remarks:
         warnings.warn(remark, stacklevel=1)
     if outcome.status == "failed":
@@ -115,16 +119,20 @@ def _report(outcome: "Outcome", out: Path, seconds: float, as_json: bool) -> Non
         return
     last, drift = outcome.diagnostics, outcome.area_drift
     facts = [f"{name} {last[name]:.7g}" for name in ("energy", "length", "area")]
-    if drift is not None:
+    if drift is not None and kind is kinds.NETWORK:
+        facts.append(f"mean error in the law of von Neumann and Mullins {drift:.2g} of Mγπ/3")
+    elif drift is not None:
         facts.append(f"drift from the area law {drift:.2g}")
     if outcome.error_estimate is not None:
-        kind = "curve" if outcome.events is None else "region"
-        facts.append(f"estimated error {outcome.error_estimate:.2g} of the {kind}'s size")
+        facts.append(f"estimated error {outcome.error_estimate:.2g} of the {kind.name}'s size")
     said = f"the last step reached t = {last['t']:.7g}" if outcome.status == "failed" else None
     click.echo(f"{outcome.status}: {said or outcome.message}")
     click.echo(f"  {', '.join(facts)}")
     if (events := outcome.events) is not None:
-        counts = describe_counts(int(last["parts"]), int(last["holes"]))
+        if kind is kinds.NETWORK:
+            counts = f"{last['grains']:,} grain{'s' * (last['grains'] != 1)}"
+        else:
+            counts = describe_counts(int(last["parts"]), int(last["holes"]))
         click.echo(f"  {counts}, {events:,} event{'s' * (events != 1)}")
     click.echo(f"  {outcome.steps:,} steps, {last['nodes']:,} nodes at the end, {seconds:.1f} s")
     click.echo(f"  result in {out}")

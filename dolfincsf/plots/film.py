@@ -1,17 +1,20 @@
 """The curve in motion."""
 
 import os
+from collections.abc import Container
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.patches import PathPatch
 from PIL import Image
 
 from dolfincsf.driver.result import Result
-from dolfincsf.geometry.vectors import Array
+from dolfincsf.geometry.network import Network
+from dolfincsf.geometry.region import Region
 from dolfincsf.plots import fill, style
-from dolfincsf.plots.plane import draw_backdrop
+from dolfincsf.plots.plane import describe_state, draw_backdrop, draw_network
 from dolfincsf.results.backdrop import backdrop
 
 MOST_FRAMES = 126
@@ -25,10 +28,12 @@ def animation(solution: Result, path: str | os.PathLike[str]) -> None:
     figure = style.new_figure(5, 5)
     figure.set_dpi(110)
     canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
-    draw_backdrop(ax, solution, backdrop(solution))
-    scale = fill.line_scale(solution)
-    ax.plot(*_as_one_line(solution, 0).T, color="0.75", linewidth=0.8 * scale)
-    (line,) = ax.plot([], [], color=style.INK, linewidth=1.8 * scale, animated=True)
+    draw_backdrop(ax, solution, arrays := backdrop(solution))
+    walls = [each for each in ax.collections if each.get_gid() == "walls"]
+    has_many_grains = fill.has_many_grains(solution)
+    if not has_many_grains:
+        start = fill.as_one_line(solution._saved(0))
+        ax.plot(*start.T, color="0.75", linewidth=0.8 * fill.line_scale(solution))
     clock = ax.set_title("$t$", loc="left", fontsize="medium")
 
     # The axes take most of the drawing time, so they are drawn once, with room for the clock.
@@ -38,24 +43,29 @@ def animation(solution: Result, path: str | os.PathLike[str]) -> None:
     clock.set_alpha(1)
     frames = []
     for i in style.spread(len(solution.shapes), MOST_FRAMES):
-        line.set_data(*_as_one_line(solution, i).T)
-        clock.set_text(f"t = {solution.times[i]:.5g}")
+        clock.set_text(describe_state(solution, i))
         canvas.restore_region(still)
-        if fill.is_region(solution):
-            inside = PathPatch(fill.as_path(solution._saved(i)), fc=(style.INK, 0.3), linewidth=0)
-            ax.draw_artist(ax.add_artist(inside))
-            inside.remove()
-        ax.draw_artist(line)
-        ax.draw_artist(clock)
+        moving = _add_shape(ax, solution, i, arrays)
+        for artist in (*moving, *walls, clock):
+            ax.draw_artist(artist)
+        for artist in moving:
+            artist.remove()
         frame = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        frames.append(frame.quantize(64, Image.Quantize.MAXCOVERAGE))
+        frames.append(_with_palette(frame, has_many_grains))
     milliseconds = [min(1000 * SECONDS // len(frames), 400)] * (len(frames) - 1) + [1500]
     duration = milliseconds if len(frames) > 1 else milliseconds[0]
     frames[0].save(path, save_all=True, append_images=frames[1:], duration=duration, loop=0)
 
 
-def _as_one_line(solution: Result, index: int) -> Array:
-    """Matplotlib lifts the pen at a NaN."""
-    curves = solution._saved(index)
-    walk, ends = curves.topology.walk()
-    return np.insert(curves.points[walk], ends, np.nan, axis=0)
+def _add_shape(ax: Axes, solution: Result, index: int, arrays: Container[str]) -> list[Artist]:
+    shape, curves = solution.shapes[index], solution._saved(index)
+    if isinstance(shape, Network):
+        return draw_network(ax, shape, arrays)
+    inside = [fill.add_patch(ax, curves, (style.INK, 0.3))] if isinstance(shape, Region) else []
+    width = 1.8 * fill.line_scale(solution)
+    return inside + ax.plot(*fill.as_one_line(curves).T, color=style.INK, linewidth=width)
+
+
+def _with_palette(frame: Image.Image, has_many_grains: bool) -> Image.Image:
+    """With few colours, those of the grains would flicker from frame to frame."""
+    return frame.quantize(256 if has_many_grains else 64, Image.Quantize.MAXCOVERAGE)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dolfincsf.driver.result import INTEGER_COLUMNS, REGION_COLUMNS, Result
+from dolfincsf.driver.result import INTEGER_COLUMNS, NETWORK_COLUMNS, REGION_COLUMNS, Result
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
 
@@ -23,10 +23,12 @@ LABELS = {
     "multiplier": r"multiplier $\lambda$",
     "parts": "parts",
     "holes": "holes",
+    "grains": "grains",
 }
 #: Most runs do not use these, which then stay as they start.
 OPTIONAL = ("nodes", "splitting", "multiplier")
 BINS = 2000
+_COUNTS = REGION_COLUMNS + NETWORK_COLUMNS
 
 
 def diagnostics(solution: Result) -> Figure:
@@ -34,7 +36,7 @@ def diagnostics(solution: Result) -> Figure:
     rows = solution.diagnostics
     names = [name for name in LABELS if name in rows]
     names = [name for name in names if name not in OPTIONAL or np.ptp(rows[name]) > 0]
-    if not solution._saved(0).topology.has_area:
+    if not has_area(solution):
         names.remove("area")
     columns = 3 if len(names) in (6, 9) else 4
     lines = -(-len(names) // columns)
@@ -44,23 +46,30 @@ def diagnostics(solution: Result) -> Figure:
     return figure
 
 
+def has_area(solution: Result) -> bool:
+    """Whether the diagnostic of that name means something."""
+    if "grains" in solution.diagnostics:
+        return bool(solution.diagnostics["grains"].any())
+    return solution._saved(0).topology.has_area
+
+
 def draw_history(ax: Axes, solution: Result, name: str) -> None:
     """One diagnostic against time."""
     t, values = solution.diagnostics["t"], solution.diagnostics[name]
     if name in ("dissipation", "iterations", "multiplier") and len(t) > 1:
         t, values = t[1:], values[1:]  # these belong to steps, and the start is none
     if name in ("ratio", "dissipation") and len(t) > 1 and not solution.diagnostics["nodes"][-1]:
-        t, values = t[:-1], values[:-1]  # a region that has vanished has no edges
+        t, values = t[:-1], values[:-1]  # a shape that has vanished has no edges
     ax.plot(
         *_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1),
-        drawstyle="steps-post" if name in REGION_COLUMNS else "default",
+        drawstyle="steps-post" if name in _COUNTS else "default",
     )  # fmt: skip
     ax.set(xlabel="$t$", ylabel=LABELS[name])
     style.as_graph(ax)
     ax.locator_params("y", integer=name in INTEGER_COLUMNS)
     if name == "dissipation" and values.min() > 0:
         ax.set_yscale("log")
-    elif name in REGION_COLUMNS:
+    elif name in _COUNTS:
         ax.set_ylim(np.array([-0.05, 1.05]) * max(values.max(), 1))
     elif values[0] and np.ptp(values) < 1e-8 * abs(values[0]):
         # Left alone, the axis would blow rounding errors up into a trend.

@@ -1,5 +1,7 @@
 """A whole run on one page."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,10 +10,12 @@ from dolfincsf.driver.result import Result, Status
 from dolfincsf.geometry.polygon import path, signed_area
 from dolfincsf.geometry.vectors import Array, cross, size
 from dolfincsf.plots import fill, style
-from dolfincsf.plots.history import draw_history
-from dolfincsf.plots.plane import draw_curves
+from dolfincsf.plots.growth import mean_area
+from dolfincsf.plots.history import draw_history, has_area
+from dolfincsf.plots.plane import draw_curves, draw_state
 from dolfincsf.plots.wulff import draw_given_and_used
 from dolfincsf.results.backdrop import backdrop
+from dolfincsf.results.kinds import NETWORK, REGION
 
 
 def summary(solution: Result) -> Figure:
@@ -22,9 +26,36 @@ def summary(solution: Result) -> Figure:
     area. A γ from a table, or a convexified one, is shown as it was given and as it was used.
 
     A region has its numbers of parts and holes in place of the edge ratio, and is set against the
-    Wulff shape only if it is one part without holes.
+    Wulff shape only if it is one part without holes. A network never is. One of several grains
+    shows its first and last state, its energy, and the number and mean area of its grains.
     """
     arrays = backdrop(solution)
+    figure = (_of_grains if fill.has_many_grains(solution) else _of_curves)(solution, arrays)
+    settings = solution.settings
+    law = [f"{key} = {settings[key]}" for key in ("tension", "mobility") if settings.get(key)]
+    style.set_title(
+        figure, ", ".join([str(settings.get("anisotropy", "")), *law]), solution.message
+    )
+    return figure
+
+
+def _of_grains(solution: Result, arrays: Mapping[str, Array]) -> Figure:
+    rows = 4 if "gamma_used" in arrays else 3
+    figure = style.new_figure(12.5, 0.6 + 1.5 * rows)
+    cells = figure.add_gridspec(rows, 3, width_ratios=(1.55, 1.55, 1))
+    for column, index in enumerate((0, fill.last_to_show(solution))):
+        draw_state(figure.add_subplot(cells[:, column]), solution, index, arrays)
+    energy, count, area = (figure.add_subplot(cells[row, 2]) for row in range(3))
+    draw_history(energy, solution, "energy")
+    draw_history(count, solution, "grains")
+    mean_area(solution, area)
+    if "gamma_used" in arrays:
+        draw_given_and_used(figure.add_subplot(cells[3, 2]), arrays)
+    return figure
+
+
+def _of_curves(solution: Result, arrays: Mapping[str, Array]) -> Figure:
+    kind = fill.kind_of(solution)
     rows = 3 if "gamma_used" in arrays else 2
     figure = style.new_figure(11.5, 1.6 + 1.8 * rows)
     cells = figure.add_gridspec(rows, 3, width_ratios=(1.75, 1, 1), wspace=0.05)
@@ -33,16 +64,17 @@ def summary(solution: Result) -> Figure:
     draw_curves(figure.add_subplot(cells[:, 0]), solution, arrays)
     energy, ratio, area, last = (figure.add_subplot(cells[i, j]) for i in (0, 1) for j in (1, 2))
     draw_history(energy, solution, "energy")
-    if fill.is_region(solution):
+    if kind is REGION:
         _draw_counts(ratio, solution)
     else:
         draw_history(ratio, solution, "ratio")
-    has_area = solution._saved(0).topology.has_area
-    draw_history(area, solution, "area" if has_area else "phi")
+    draw_history(area, solution, "area" if has_area(solution) else "phi")
 
     index = -2 if solution.status is Status.extinct and len(solution.shapes) > 2 else -1
     curve = solution._saved(index).points
-    is_one_ring = has_area and len(solution._saved(index).areas) == 1
+    is_one_ring = (
+        kind is not NETWORK and has_area(solution) and len(solution._saved(index).areas) == 1
+    )
     has_inside = is_one_ring and abs(signed_area(curve)) > 1e-6 * size(curve) ** 2
     settings = solution.settings
     tends_to_wulff = settings.get("mobility") is None or settings.get("preserve_area")
@@ -50,10 +82,6 @@ def summary(solution: Result) -> Figure:
         _compare(last, curve, solution.times[index], arrays["wulff"])
     else:
         draw_history(last, solution, "length")
-    law = [f"{key} = {settings[key]}" for key in ("tension", "mobility") if settings.get(key)]
-    style.set_title(
-        figure, ", ".join([str(settings.get("anisotropy", "")), *law]), solution.message
-    )
     return figure
 
 

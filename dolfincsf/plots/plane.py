@@ -1,19 +1,25 @@
 """Curves in the plane, over whatever makes the energy vary there."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
 
+from dolfincsf.arguments import real
 from dolfincsf.driver.result import Result
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.vectors import Array
+from dolfincsf.geometry.walls import Wall
 from dolfincsf.plots import fill, style
-from dolfincsf.results.backdrop import backdrop, view
+from dolfincsf.results.backdrop import backdrop, view, view_of
+from dolfincsf.results.grains import networks_of
+from dolfincsf.results.kinds import CURVE, NETWORK
 
 
 def curves(solution: Result, ax: Axes | None = None) -> Figure:
@@ -21,7 +27,8 @@ def curves(solution: Result, ax: Axes | None = None) -> Figure:
 
     Behind them are a graph's contour lines, a weight in grey (dark where it is small) and the
     domain's edge. A cross marks where the curve vanished, and dots mark pinned ends. Of a
-    region, the first shape is filled in grey, and the last that is not empty in its colour.
+    region, the first shape is filled in grey, and the last that is not empty in its colour. Of a
+    network, the walls are drawn, and the last grains are filled.
     """
     if ax is None:
         ax = style.new_figure(6, 5).add_subplot()
@@ -29,11 +36,61 @@ def curves(solution: Result, ax: Axes | None = None) -> Figure:
     return style.figure_of(ax)
 
 
+def grains(solution: Result | Network, ax: Axes | None = None, *, t: float | None = None) -> Figure:
+    """A network with its grains in colour, and its walls. A label always has the same colour.
+
+    Of a solution, it is the saved state that is nearest to ``t``. By default that is the last one,
+    or the one before if no boundary is left.
+    """
+    if ax is None:
+        ax = style.new_figure(6, 6).add_subplot()
+    if isinstance(solution, Network):
+        _draw_fixed_parts(ax, solution._boundary, solution.walls)
+        _set_view(ax, *view_of(solution, [solution._boundary.points], 0.03))
+        draw_network(ax, solution)
+    else:
+        networks_of(solution, "plots.grains")
+        index = (
+            fill.last_to_show(solution)
+            if t is None
+            else style.nearest(solution.times, real("t", t), 1)[0]
+        )
+        draw_state(ax, solution, index, backdrop(solution))
+    return style.figure_of(ax)
+
+
+def draw_state(ax: Axes, solution: Result, index: int, arrays: Mapping[str, Array]) -> None:
+    """As :func:`grains`, for a backdrop that is at hand."""
+    network = networks_of(solution, "plots.grains")[index]
+    draw_backdrop(ax, solution, arrays)
+    draw_network(ax, network, arrays)
+    ax.set_title(describe_state(solution, index), fontsize="medium")
+
+
+def describe_state(solution: Result, index: int) -> str:
+    """A saved shape's time, and its number of grains if it has any."""
+    shape = solution.shapes[index]
+    count = len(shape.areas) if isinstance(shape, Network) else 0
+    return f"t = {solution.times[index]:.5g}" + f", {count:,} grain{'s' * (count > 1)}" * (
+        count > 0
+    )
+
+
+def draw_network(ax: Axes, network: Network, arrays: Container[str] = ()) -> list[Artist]:
+    """The grains and their boundaries. What the backdrop's arrays show stays visible."""
+    is_covering = any(name in arrays for name in ("weight", "surface", "domain"))
+    patches = fill.add_grains(ax, network, 0.45 if is_covering else 1)
+    return patches + ax.plot(
+        *fill.as_one_line(network._boundary).T, color=style.BOUNDARY,
+        linewidth=fill.boundary_width(network), scalex=False, scaley=False,
+    )  # fmt: skip
+
+
 def draw_curves(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> None:
     """As :func:`curves`, for a backdrop that is at hand."""
     draw_backdrop(ax, solution, arrays)
     shown = style.spread(len(solution.shapes), fill.most_shown(solution, style.MOST_CURVES))
-    if fill.is_region(solution):
+    if fill.kind_of(solution) is not CURVE:
         shown = np.union1d(shown, [fill.last_with_area(solution)])
         _fill(ax, solution, has_weight="weight" in arrays)
     colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
@@ -47,19 +104,21 @@ def draw_curves(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> None
         LineCollection(lines, colors=colours, linewidths=width, joinstyle="round", zorder=2),
         autolim=False,
     )
-    if (point := solution.extinction_point) is not None:
+    # A network's last boundary may have been anywhere.
+    if fill.kind_of(solution) is not NETWORK and (point := solution.extinction_point) is not None:
         ax.plot(*point, "x", color=style.ACCENT, markersize=5)
     style.add_time_bar(ax, solution.times, len(shown))
 
 
 def _fill(ax: Axes, solution: Result, has_weight: bool) -> None:
     last = fill.last_with_area(solution)
+    if isinstance(network := solution.shapes[last], Network):
+        fill.add_grains(ax, network, 0.45)
+        return
     fills: dict[int, Any] = {} if has_weight else {0: ("0.5", 0.2)}  # grey would pass for weight
     fills[last] = style.time_colours(solution.times).to_rgba(solution.times[last], alpha=0.45)
     for index, colour in fills.items():
-        path = fill.as_path(solution._saved(index))
-        # Not add_patch, which would measure the path segment by segment.
-        ax.add_artist(PathPatch(path, facecolor=colour, linewidth=0, zorder=1.5))
+        fill.add_patch(ax, solution._saved(index), colour)
 
 
 def draw_backdrop(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> None:
@@ -74,16 +133,28 @@ def draw_backdrop(ax: Axes, solution: Result, arrays: Mapping[str, Array]) -> No
     if "domain" in arrays:
         x, y, inside = arrays["domain_x"], arrays["domain_y"], arrays["domain"]
         ax.contour(x, y, np.nan_to_num(inside, nan=-1), [0], colors="0.2", linewidths=0.8, zorder=1)
-    if len(pinned := solution._saved(0).topology.pinned):
-        ax.plot(*solution._saved(0).points[pinned].T, "o", color="0.15", markersize=4, zorder=3)
-    is_bare = arrays.keys() <= {"wulff"}
-    low, high = view(solution, 0.05) if is_bare else view(solution)
+    first = solution.shapes[0]
+    _draw_fixed_parts(ax, solution._saved(0), first.walls if isinstance(first, Network) else [])
+    is_bare = arrays.keys() <= {"wulff"} or (isinstance(first, Network) and bool(first.grains))
+    _set_view(ax, *(view(solution, 0.05) if is_bare else view(solution)))
+    if "y_down" in arrays:
+        ax.invert_yaxis()
+
+
+def _draw_fixed_parts(ax: Axes, curves: Curves, walls: list[Wall]) -> None:
+    if len(pinned := curves.topology.pinned):
+        ax.plot(*curves.points[pinned].T, "o", color="0.15", markersize=4, zorder=3)
+    if walls:
+        lines = [wall.points for wall in walls]
+        look: dict[str, Any] = {"colors": style.WALL, "linewidths": 1.8, "capstyle": "projecting"}
+        ax.add_collection(LineCollection(lines, zorder=2.5, gid="walls", **look), autolim=False)
+
+
+def _set_view(ax: Axes, low: Array, high: Array) -> None:
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="$x$", ylabel="$y$")
     ax.set_aspect("equal")
     ax.locator_params(nbins=8, steps=[1, 2, 5, 10])
     ax.ticklabel_format(scilimits=(-3, 5))
-    if "y_down" in arrays:
-        ax.invert_yaxis()
 
 
 def is_graph(arrays: Mapping[str, Array]) -> bool:

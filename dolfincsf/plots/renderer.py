@@ -29,19 +29,21 @@ def main(folder: Path) -> None:
     scene = np.load(folder / "scene.npz")
     # OpenGL works in single precision, which map coordinates would use up.
     low, high = np.nanmin(scene["surface"], axis=(0, 1)), np.nanmax(scene["surface"], axis=(0, 1))
-    surface, points = (
+    surface, points, walls = (
         (scene[name] - (low + high) / 2) / np.linalg.norm(high - low)
-        for name in ("surface", "points")
+        for name in ("surface", "points", "walls")
     )
     plotter.set_background("white")
     masks, mesh = scene["masks"], _mesh(pv, surface)
-    textures = (_texture(pv, mask, scene["fill_colour"]) for mask in masks)
+    textures = (_texture(pv, mask, scene["fill_colours"]) for mask in masks)
     light = {"smooth_shading": True, "ambient": 0.25, "diffuse": 0.75, "specular": 0.05}
     if len(masks):
         ground = plotter.add_mesh(mesh, texture=next(textures), color="white", **light)
     else:
         mesh = mesh.clean(tolerance=1e-9)  # joins seams; a texture needs them open
         plotter.add_mesh(mesh, scalars="height", cmap=GROUND, show_scalar_bar=False, **light)
+    for wall in _tubes(pv, walls, 0.003, pinned=False):
+        plotter.add_mesh(wall, color="#4d4d4d", smooth_shading=True)
     plotter.camera_position = [2.3 * scene["direction"], (0, 0, 0), (0, 0, 1)]
 
     lines, images = np.split(points, scene["ends"][:-1]), []
@@ -74,11 +76,12 @@ def _mesh(pv: Any, surface: np.ndarray) -> Any:
     return mesh
 
 
-def _texture(pv: Any, mask: np.ndarray, colour: np.ndarray) -> Any:
-    """The ground's colour, tinted where the region is."""
+def _texture(pv: Any, mask: np.ndarray, colours: np.ndarray) -> Any:
+    """The ground's colour, tinted where the mask has the number of a colour, counted from 1."""
     ground = np.array(GROUND(0.5)[:3])
-    palette = (255 * np.array([ground, 0.55 * ground + 0.45 * colour[:3]])).astype(np.uint8)
-    texture = pv.Texture(palette[mask[::-1].astype(np.uint8)])  # an image's first row is its top
+    tint = 0.45 if len(colours) == 1 else 0.9  # the colours of grains are pale already
+    palette = (255 * np.vstack([ground, (1 - tint) * ground + tint * colours])).astype(np.uint8)
+    texture = pv.Texture(palette[mask[::-1]])  # an image's first row is its top
     texture.repeat, texture.interpolate = False, True
     return texture
 

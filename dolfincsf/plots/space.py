@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dolfincsf.driver.result import Result
+from dolfincsf.driver.result import Result, Shape, boundary
 from dolfincsf.geometry import raster
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import fill, style
 from dolfincsf.plots.plane import is_graph
 from dolfincsf.results.backdrop import backdrop
+from dolfincsf.results.kinds import CURVE, NETWORK
 from dolfincsf.stack import InstallationError
 
 MOST_CURVES, MOST_PANELS = 21, 12
@@ -36,7 +38,7 @@ def surface(
     """Write a picture of the saved curves on the surface, coloured by time.
 
     With ``times``, there is a panel for each instead, with the saved curve that is nearest to it.
-    A region is filled in each panel, or else at the last time at which it is not empty.
+    Regions and grains are filled in each panel, or else at the last time with a curve.
 
     Raises:
         ValueError: The energy is not the metric of a graph or a parametrised surface.
@@ -53,20 +55,24 @@ def surface(
         shown = np.union1d(shown, [fill.last_with_area(solution)])
         colours = style.time_colours(solution.times).to_rgba(solution.times[shown])
     else:
-        shown = _nearest(solution.times, times)
+        shown = style.nearest(solution.times, times, MOST_PANELS)
         colours = np.tile([0.8, 0.1, 0.15, 1], (len(shown), 1))
     lines = [_lifted(solution, i, arrays) for i in shown]
     filled = [fill.last_with_area(solution)] if times is None else shown.tolist()
-    filled = filled if fill.is_region(solution) else []
+    filled = filled if fill.kind_of(solution) is not CURVE else []
+    own_colour = colours[np.searchsorted(shown, filled[0]) if filled and times is None else 0]
+    is_network = fill.kind_of(solution) is NETWORK
+    walls = [lift(wall.points, arrays) for wall in getattr(solution.shapes[0], "walls", [])]
     images = _render(
         surface=arrays["surface"],
         points=np.concatenate(lines),
         ends=np.cumsum([len(line) for line in lines]),
         colours=colours[:, :3],
         separately=times is not None,
-        pinned=len(solution._saved(0).topology.pinned) > 0,
-        masks=np.array([_mask(solution._saved(i), arrays) for i in filled]),
-        fill_colour=colours[np.searchsorted(shown, filled[0]) if filled and times is None else 0],
+        pinned=len(solution._saved(0).topology.pinned) > 0 and not is_network,
+        masks=np.array([_fills(solution.shapes[i], arrays) for i in filled]),
+        fill_colours=np.array(style.GRAIN_COLOURS if is_network else [own_colour[:3]]),
+        walls=_joined(walls),
         thickness=fill.line_scale(solution),
         direction=_direction(arrays, lines),
     )
@@ -88,9 +94,26 @@ def surface(
 
 def _lifted(solution: Result, index: int, arrays: Mapping[str, Array]) -> Array:
     """A saved shape's curves on the surface, with a NaN between two. An empty region is a dot."""
-    paths = solution._saved(index).paths() or [np.array([solution.events[-1].position] * 2)]
+    paths = solution._saved(index).paths()
+    if not paths and fill.kind_of(solution) is not NETWORK:
+        paths = [np.array([solution.events[-1].position] * 2)]
+    return _joined([lift(path, arrays) for path in paths])
+
+
+def _joined(lines: list[Array]) -> Array:
     gap = np.full((1, 3), np.nan)
-    return np.concatenate([part for path in paths for part in (gap, lift(path, arrays))][1:])
+    return np.concatenate([part for line in lines for part in (gap, line)][1:] or [gap])
+
+
+def _fills(shape: Shape, arrays: Mapping[str, Array]) -> NDArray[np.uint8]:
+    """For each pixel the number of its colour, counted from 1, or 0 for the bare ground."""
+    groups = (
+        fill.grains_by_colour(shape) if isinstance(shape, Network) else {0: boundary(shape, True)}
+    )
+    numbers = np.zeros((TEXTURE_PIXELS, TEXTURE_PIXELS), dtype=np.uint8)
+    for colour, rings in groups.items():
+        numbers[_mask(rings, arrays)] = colour + 1
+    return numbers
 
 
 def _mask(curves: Curves, arrays: Mapping[str, Array]) -> raster.Mask:
@@ -126,13 +149,6 @@ def _locate(values: Array, axis: Array) -> tuple[NDArray[np.int_], Array]:
     # The backdrop of a run that was killed may be older than its last curves.
     share[(values < axis[0]) | (values > axis[-1])] = np.nan
     return cell, share[:, None]
-
-
-def _nearest(saved: Array, times: ArrayLike) -> NDArray[np.int_]:
-    wanted = np.array(times, dtype=float).ravel()
-    if not 1 <= len(wanted) <= MOST_PANELS or not np.isfinite(wanted).all():
-        raise ValueError(f"times must be 1 to {MOST_PANELS} finite numbers, not {times!r}.")
-    return np.abs(saved - wanted[:, None]).argmin(axis=1)
 
 
 def _direction(arrays: Mapping[str, Array], lines: list[Array]) -> Array:

@@ -1,5 +1,6 @@
 """The look that all pictures share, set on each figure so that rcParams stay the user's."""
 
+import colorsys
 import io
 import re
 import textwrap
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dolfincsf.geometry.vectors import Array
 
@@ -18,6 +19,11 @@ INK, ACCENT, FAINT = "#27408b", "#d1495b", "0.9"
 #: Viridis without its palest yellow, which is lost on white paper.
 TIME_COLOURS = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MOST_CURVES = 41
+BOUNDARY, WALL = "0.15", "0.3"
+#: Their number is prime, so that labels in steps of 2, 10 or 256 get all of them too.
+GRAIN_COLOURS = [
+    colorsys.hls_to_rgb((0.58 + 0.382 * i) % 1, (0.72, 0.6, 0.82)[i % 3], 0.55) for i in range(31)
+]
 
 
 class Picture(Figure):
@@ -60,6 +66,14 @@ def spread(count: int, most: int) -> NDArray[np.int_]:
     """At most so many indices at equal steps from the first, and the last."""
     stride = max(-(-(count - 1) // (most - 1)), 1)
     return np.union1d(np.arange(0, count, stride), [count - 1])
+
+
+def nearest(saved: Array, times: ArrayLike, most: int) -> NDArray[np.int_]:
+    """The number of the saved time that is nearest to each of the user's."""
+    wanted = np.array(times, dtype=float).ravel()
+    if not 1 <= len(wanted) <= most or not np.isfinite(wanted).all():
+        raise ValueError(f"times must be 1 to {most} finite numbers, not {times!r}.")
+    return np.abs(saved - wanted[:, None]).argmin(axis=1)
 
 
 def time_colours(times: Array) -> ScalarMappable:

@@ -1,10 +1,13 @@
 """What pictures show of an energy, as plain arrays that a stored result can keep."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
-from dolfincsf.driver.result import Result
+from dolfincsf.driver.result import Result, Shape
+from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.vectors import Array
 
 if TYPE_CHECKING:
@@ -76,8 +79,18 @@ def given_and_used(anisotropy: "Anisotropy") -> dict[str, Array]:
 
 def view(solution: Result, margin: float = MARGIN) -> tuple[Array, Array]:
     """The lower and upper corner of a box round the saved shapes that is never a thin strip."""
-    saved = (solution._saved(i).points for i in range(len(solution.shapes)))
-    curves = [points for points in saved if len(points)]
+    return view_of(
+        solution.shapes[0], (solution._saved(i).points for i in range(len(solution.shapes))), margin
+    )
+
+
+def view_of(first: Shape, nodes: Iterable[Array], margin: float) -> tuple[Array, Array]:
+    """The same, round these nodes. It holds all grains, but not all of a wall that runs on."""
+    curves = [points for points in nodes if len(points)]
+    if isinstance(first, Network) and first.grains:
+        curves.append(shapely.total_bounds(list(first.grains.values())).reshape(2, 2))
+    elif isinstance(first, Network) and not curves:
+        curves = [wall.points for wall in first.walls] or [np.eye(2)]
     low = np.array([min(curve[:, axis].min() for curve in curves) for axis in (0, 1)])
     high = np.array([max(curve[:, axis].max() for curve in curves) for axis in (0, 1)])
     longer = (high - low).max()

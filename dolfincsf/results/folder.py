@@ -11,24 +11,25 @@ from typing import Any, Literal
 
 from dolfincsf import locks
 from dolfincsf.results import atomic
+from dolfincsf.results.kinds import KINDS
 from dolfincsf.version import __version__
 
-#: A folder has the lowest version that can hold it, so that older releases read what they can.
-FORMAT_VERSIONS = (1, 2)
-#: What the manifest of a result or a scan of regions has besides, or in place of, a curve's.
-OF_REGIONS = {"version": 2, "shape": "region"}
+FORMAT_VERSIONS = tuple(kind.version for kind in KINDS.values())
 type Kind = Literal["result", "scan"]
 
 #: The files that belong to every folder of a kind.
 _OWN = {
     "result": re.compile(
         r"diagnostics\.csv|curves\.pvd|curves/\d{6,}\.(np[yz]|vtp)|checkpoint-\d+\.npz"
-        r"|backdrop\.npz|summary\.png"
+        r"|backdrop\.npz|summary\.png|curves/\d{6,}-grains\.vtp"
     ),
     "scan": re.compile(r"summary\.csv|rows\.jsonl|cases/\d{6,}"),
 }
 #: Those that belong to it only if its manifest lists them. A manifest can name nothing else.
-_LISTED = re.compile(r"case\.toml|events\.csv|orders\.(txt|csv|tex|png|pdf)|inputs/[^/]+")
+_LISTED = re.compile(
+    r"case\.toml|events\.csv|grains\.(csv|pvd)|walls\.vtp|orders\.(txt|csv|tex|png|pdf)"
+    r"|inputs/[^/]+"
+)
 _SUBFOLDERS = ("curves", "inputs", "cases")
 _LOCK = ".lock"
 _PACKAGES = ("dolfincsf", "dolfinx", "ufl", "ffcx", "basix", "petsc4py", "numpy", "shapely")
@@ -168,11 +169,6 @@ class Folder:
                 f"to {FORMAT_VERSIONS[-1]}. Upgrade dolfincsf."
             )
         return dict(manifest)
-
-
-def holds_regions(manifest: Mapping[str, Any]) -> bool:
-    """Whether the shapes of a result or a scan are regions."""
-    return bool(manifest.get("shape") == OF_REGIONS["shape"])
 
 
 def carried_over(manifest: Mapping[str, Any]) -> dict[str, Any]:

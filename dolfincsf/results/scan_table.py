@@ -12,9 +12,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from dolfincsf.driver.result import COLUMNS, INTEGER_COLUMNS, REGION_COLUMNS, Status
-from dolfincsf.results import atomic
-from dolfincsf.results.folder import OF_REGIONS, Folder, holds_regions
+from dolfincsf.driver.result import COLUMNS, INTEGER_COLUMNS, Status
+from dolfincsf.results import atomic, kinds
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.kinds import CURVE, ShapeKind
 from dolfincsf.results.store import reading
 from dolfincsf.results.writer import as_text
 
@@ -24,7 +25,6 @@ BAD = (INVALID, "failed")
 _NUMBERS = (*COLUMNS, "steps", "area_drift")
 #: These follow the texts, so that the columns of 0.2.0 keep their positions.
 _LATER_NUMBERS = ("error_estimate", "extinction_time")
-_OF_REGIONS = (*REGION_COLUMNS, "events")
 _TEXTS = ("status", "message", "remarks", "folder")
 _JOURNAL = "rows.jsonl"
 #: Seconds between two writings of summary.csv, and the largest share of the time that they take.
@@ -54,12 +54,12 @@ class Table:
     """The rows of a scan, in grid order: the last key varies fastest."""
 
     def __init__(
-        self, folder: Folder, axes: Mapping[str, list[Label]], of_regions: bool = False
+        self, folder: Folder, axes: Mapping[str, list[Label]], kind: ShapeKind = CURVE
     ) -> None:
         self.axes, self._folder = dict(axes), folder
         self._size = math.prod(map(len, axes.values()))
-        self._kind = OF_REGIONS if of_regions else {}
-        self._later = _LATER_NUMBERS + _OF_REGIONS * of_regions
+        self._kind = kind
+        self._later = _LATER_NUMBERS + kind.counts + ("events",) * kind.has_events
         self._numbers = {name: np.full(self._size, np.nan) for name in _NUMBERS + self._later}
         self._texts = {name: [PENDING * (name == "status")] * self._size for name in _TEXTS}
         self._bytes, self._due, self._is_stale = 0, 0.0, True
@@ -69,7 +69,7 @@ class Table:
         """The table with the rows that are in the journal."""
         manifest = folder.manifest()
         with reading(folder.path):
-            table = cls(folder, manifest["axes"], holds_regions(manifest))
+            table = cls(folder, manifest["axes"], kinds.of_manifest(manifest))
             with (folder.path / _JOURNAL).open("rb") as journal:
                 for line in journal:
                     if not line.endswith(b"\n"):
@@ -82,7 +82,7 @@ class Table:
         """Make a claimed folder a scan with no rows yet."""
         atomic.write_at(self._folder.path / _JOURNAL, 0, b"", sync=True)
         self.write()
-        self._folder.commit({**self._kind, **about, "axes": self.axes}, sync=True)
+        self._folder.commit({**self._kind.manifest, **about, "axes": self.axes}, sync=True)
 
     def missing(self) -> list[int]:
         """The cases that have no row, or have lost their result. All are pending from now on."""

@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,22 +11,22 @@ from typing import Any
 import numpy as np
 
 from dolfincsf.driver.result import Event, Result, Shape, Status
-from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.remarks import remark
-from dolfincsf.results import atomic, shapes
+from dolfincsf.results import atomic, kinds, shapes
 from dolfincsf.results.backdrop import backdrop
-from dolfincsf.results.folder import Folder, holds_regions
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.kinds import CURVE, EVENTS, ShapeKind
 from dolfincsf.results.writer import (
     BACKDROP,
     DIAGNOSTICS,
-    EVENTS,
     PICTURE,
     SHOWN_CURVES,
     Writer,
     checkpoint_name,
     further_files,
     read_saved,
+    verified_end,
 )
 
 _ROWS_AT_ONCE = 20_000
@@ -38,12 +37,12 @@ type Drawing = Callable[[Result], bytes]
 def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw: Drawing) -> None:
     """Write a result folder. A result that is already there is replaced only with ``overwrite``."""
     target = Folder(folder, "result")
-    is_region = any(isinstance(each, Region) for each in solution.shapes)
-    files = further_files(is_region)
+    kind = max(map(kinds.of_shape, solution.shapes), key=lambda k: k.version, default=CURVE)
+    files = further_files(kind)
     target.require_free(files, overwrite)
     # Whatever may be wrong with the solution must show before an old result is touched.
     diagnostics = {name: np.asarray(values) for name, values in solution.diagnostics.items()}
-    saved, events = _checked_shapes(solution, is_region), _checked_events(solution, is_region)
+    saved, events = _checked_shapes(solution, kind), _checked_events(solution, kind)
     shape = diagnostics["t"].shape
     for name, values in diagnostics.items():
         if values.shape != shape or values.dtype.kind not in "iuf" or not name.isprintable():
@@ -66,7 +65,7 @@ def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw
         target.claim(files, overwrite)
         columns = {name: values.dtype.kind != "f" for name, values in diagnostics.items()}
         about = {"settings": solution.settings, **({"files": sorted(files)} if files else {})}
-        writer = Writer.start(target, columns, about, sync=True, is_region=is_region)
+        writer = Writer.start(target, columns, about, sync=True, kind=kind)
         for start in range(0, shape[0], _ROWS_AT_ONCE):
             part = (
                 values[start : start + _ROWS_AT_ONCE].tolist() for values in diagnostics.values()
@@ -79,11 +78,13 @@ def save(solution: Result, folder: str | os.PathLike[str], overwrite: bool, draw
         _draw(solution, target.path, draw)
 
 
-def _checked_shapes(solution: Result, is_region: bool) -> list[Shape]:
+def _checked_shapes(solution: Result, kind: ShapeKind) -> list[Shape]:
     given, has_times = solution.shapes, len(solution.times) == len(solution.shapes)
-    if is_region:
-        if not has_times or not all(isinstance(each, Region) for each in given):
-            raise ValueError("A solution of regions must have one Region for each of its times.")
+    if kind is not CURVE:
+        if not has_times or any(kinds.of_shape(each) is not kind for each in given):
+            raise ValueError(
+                f"A solution of {kind.name}s must have one {kind.name.title()} for each time."
+            )
         return given
     curves = [np.asarray(curve, dtype=float) for curve in given]
     if not has_times or any(curve.shape[1:] != (2,) for curve in curves):
@@ -91,14 +92,16 @@ def _checked_shapes(solution: Result, is_region: bool) -> list[Shape]:
     return [*curves]
 
 
-def _checked_events(solution: Result, is_region: bool) -> list[Event]:
+def _checked_events(solution: Result, kind: ShapeKind) -> list[Event]:
     try:
         events = [Event(float(t), k, (float(x), float(y))) for t, k, (x, y) in solution.events]
-        is_fit = all(is_region and event.kind.isidentifier() for event in events)
+        is_fit = all(kind.has_events and event.kind.isidentifier() for event in events)
     except (TypeError, ValueError, AttributeError):
         is_fit = False
     if not is_fit:
-        raise ValueError("Only a region has events, and each is a time, one word and a position.")
+        raise ValueError(
+            "Only a region or a network has events, and each is a time, one word and a position."
+        )
     return events
 
 
@@ -141,15 +144,15 @@ def _read_shapes(
     if manifest["interrupted"]:
         checkpoint = read_checkpoint(path, manifest)
         if (t := float(checkpoint["row"][0])) > times[-1]:
-            saved.append((t, shapes.from_arrays(checkpoint, holds_regions(manifest))))
+            saved.append((t, shapes.from_arrays(checkpoint, kinds.of_manifest(manifest))))
     return saved
 
 
 def read_events(path: Path, manifest: Mapping[str, Any]) -> list[Event]:
     """The events that were committed. A curve has none."""
-    if not holds_regions(manifest):
+    if not kinds.of_manifest(manifest).has_events:
         return []
-    _verified_end(path / EVENTS, manifest["events"])
+    verified_end(path / EVENTS, manifest["events"])
     with (path / EVENTS).open("rb") as file:
         lines = file.read(manifest["events"]["bytes"]).decode().splitlines()[1:]
     rows = (line.split(",") for line in lines)
@@ -164,7 +167,7 @@ def read_checkpoint(path: Path, manifest: Mapping[str, Any]) -> dict[str, Array]
 def read_last_row(path: Path, manifest: Mapping[str, Any]) -> dict[str, float]:
     """The last diagnostics, once the table has been found intact."""
     table = manifest["diagnostics"]
-    cells = _verified_end(path / DIAGNOSTICS, table).splitlines()[-1].split(b",")
+    cells = verified_end(path / DIAGNOSTICS, table).splitlines()[-1].split(b",")
     return {
         name: int(cell) if name in table["integers"] else float(cell)
         for name, cell in zip(table["columns"], cells, strict=True)
@@ -173,7 +176,7 @@ def read_last_row(path: Path, manifest: Mapping[str, Any]) -> dict[str, float]:
 
 def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, Shape]]) -> Result:
     table = manifest["diagnostics"]
-    _verified_end(path / DIAGNOSTICS, table)
+    verified_end(path / DIAGNOSTICS, table)
     with (path / DIAGNOSTICS).open(encoding="utf-8", errors="replace") as file:
         rows = np.loadtxt(file, delimiter=",", skiprows=1, max_rows=table["rows"], ndmin=2)
     return Result(
@@ -192,17 +195,6 @@ def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, 
         backdrop=shapes.read_arrays(path / BACKDROP),
         events=read_events(path, manifest),
     )
-
-
-def _verified_end(path: Path, table: Mapping[str, Any]) -> bytes:
-    """A spreadsheet that saves the table drops digits, which must not pass for the result."""
-    left, crc, end = table["bytes"], 0, b""
-    with path.open("rb") as file:
-        while left > 0 and (chunk := file.read(min(left, 1 << 20))):
-            left, crc, end = left - len(chunk), zlib.crc32(chunk, crc), end[-65536:] + chunk
-    if left or crc != table["crc32"]:
-        raise ValueError(f"{path.name} was changed or cut short after it was written")
-    return end
 
 
 def _draw(solution: Result, path: Path, draw: Drawing) -> None:

@@ -89,7 +89,7 @@ def test_a_function_that_gives_another_start_is_not_resumed():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({}, "needs a value for curve or region"),
+        ({}, "needs a value for curve, region or network"),
         ({"anisotropy": {"region": "circle"}}, r"region stands in the table \[anisotropy\]"),
         ({"region": "circle", "curve": "circle"}, "not both"),
         ({"region": "circel"}, "Did you mean 'circle'"),
