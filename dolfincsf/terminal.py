@@ -18,6 +18,8 @@ RANK_VARIABLES = (
     "SLURM_PROCID",
 )  # fmt: skip
 REDRAW_SECONDS = 0.1
+#: A run in a notebook gets a bar by itself once its steps have taken so long.
+PATIENCE_SECONDS = 1.0
 _WITH_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
 
@@ -33,7 +35,7 @@ def is_first_rank() -> bool:
 
 @contextlib.contextmanager
 def progress(t_end: float) -> Iterator[Callable[[State], None]]:
-    """A bar with the time, the energy and the time left. It is quiet unless on a terminal.
+    """A bar with the time, the energy and the time left. It shows on a terminal or in a notebook.
 
     Example::
 
@@ -41,18 +43,37 @@ def progress(t_end: float) -> Iterator[Callable[[State], None]]:
             solution = csf.solve(curve, t_end=0.35, monitor=monitor)
     """
     t_end = end_time("t_end", t_end)
-    if sys.stderr is None or not sys.stderr.isatty() or not is_first_rank():
+    is_seen = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    if not is_seen or not is_first_rank():
         yield lambda state: None
         return
     with contextlib.closing(_Bar(t_end)) as bar:
         yield bar.monitor
 
 
+@contextlib.contextmanager
+def watching(
+    monitor: Callable[[State], object] | None, t_end: float
+) -> Iterator[Callable[[State], object]]:
+    """The user's monitor. Without one, a long run in a notebook has a bar until it ends."""
+    if monitor is not None or not _in_notebook() or not is_first_rank():
+        yield (lambda state: None) if monitor is None else monitor
+        return
+    with contextlib.closing(_Bar(t_end, is_temporary=True)) as bar:
+        yield bar.monitor
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 class _Bar:
     """Notes every state, but draws only a few a second."""
 
-    def __init__(self, t_end: float) -> None:
-        self._t_end, self._due = t_end, -float("inf")
+    def __init__(self, t_end: float, is_temporary: bool = False) -> None:
+        self._t_end, self._is_temporary = t_end, is_temporary
+        self._due = monotonic() + PATIENCE_SECONDS * is_temporary
         self._state: State | None = None
         self._tqdm: Any = None
 
@@ -77,13 +98,15 @@ class _Bar:
             self._tqdm = tqdm(
                 desc=text, total=1.0, initial=done, smoothing=0, ncols=columns - 1, nrows=rows,
                 bar_format=_WITH_BAR if self._t_end < math.inf else "{desc} {elapsed}",
+                # A notebook shows standard error in red.
+                file=sys.stdout if _in_notebook() else sys.stderr, leave=not self._is_temporary,
             )  # fmt: skip
         else:
             self._tqdm.n = done
             self._tqdm.set_description_str(text)
 
     def close(self) -> None:
-        if self._state is not None:
+        if self._state is not None and not self._is_temporary:
             self._draw(self._state)
         if self._tqdm is not None:
             self._tqdm.close()

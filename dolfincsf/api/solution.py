@@ -25,6 +25,10 @@ class Solution(Result):
         """
         return grains.table(self)
 
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        return summary_picture(self, dpi=90)
+
 
 class SolveError(RuntimeError):
     """A step could not be solved. ``solution`` holds the run up to there."""
@@ -45,10 +49,10 @@ def load(folder: str | os.PathLike[str]) -> Solution:
     return typing.cast(Solution, result)
 
 
-def summary_picture(result: Result) -> bytes:
+def summary_picture(result: Result, dpi: float | None = None) -> bytes:
     """The summary plot as a PNG."""
     from dolfincsf import plots  # Matplotlib takes longer to load than most runs take
 
     png = io.BytesIO()
-    plots.summary(result).savefig(png, format="png")
+    plots.summary(result).savefig(png, format="png", dpi=dpi)
     return png.getvalue()

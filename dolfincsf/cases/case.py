@@ -231,7 +231,7 @@ def unknown_key(key: str) -> str:
 def _place_of(key: str, given: dict[str, Any]) -> tuple[Any, Any]:
     """The table or list that holds a dotted key, and the key or position in it."""
     table: Any = given
-    last: str | int = ""
+    last: Any = ""
     names = key.split(".")
     for depth, name in enumerate(names):
         if depth:

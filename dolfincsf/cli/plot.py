@@ -14,16 +14,7 @@ from dolfincsf.cli.output import DONE, speaks
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KINDS = (
-    "curves",
-    "diagnostics",
-    "summary",
-    "surface",
-    "animation",
-    "grains",
-    "grain_sizes",
-    "mean_area",
-)
+_KINDS = ("curves", "diagnostics", "summary", "surface", "animation", "grains", "grain_sizes")
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
 
 
@@ -38,30 +29,38 @@ _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
 @click.option(
     "--over", multiple=True, metavar="KEY", help="A scanned key: once for lines, twice for a map."
 )
+@click.option(
+    "--unit", "units", multiple=True, metavar="QUANTITY=UNIT", help="Of a result, as in length=µm."
+)
 @click.option("--out", metavar="FILE", type=click.Path(path_type=Path), help="By default in DIR.")
 def plot(
-    folder: Path, kind: str | None, quantity: str | None, over: tuple[str, ...], out: Path | None
+    folder: Path,
+    kind: str | None,
+    quantity: str | None,
+    over: tuple[str, ...],
+    units: tuple[str, ...],
+    out: Path | None,
 ) -> int:
-    """Draw the result or the scan in DIR, and print the picture's name.
+    """Draw the result or the scan in DIR, and print the file's name.
 
     \b
     dolfincsf plot DIR --kind diagnostics --out diagnostics.pdf
-    dolfincsf plot DIR --kind animation
+    dolfincsf plot DIR --kind animation --unit length=µm --unit time=s
     dolfincsf plot SCAN --quantity area --over forcing
     """
     if not speaks():
         return DONE
     if (folder / "scan.json").exists():
-        if kind is not None:
+        if kind is not None or units:
             raise ValueError(
-                f"{folder} is a scan, so choose with --quantity and --over, not --kind."
+                f"{folder} is a scan, so choose with --quantity and --over, not --kind or --unit."
             )
         out = _plot_scan(folder, quantity or "energy", over, out)
     else:
         if quantity is not None or over:
             raise ValueError(f"--quantity and --over are for a scan, and {folder} is not one.")
         is_gif = out is not None and out.suffix.lower() == ".gif"
-        out = _plot_result(folder, kind or ("animation" if is_gif else None), out)
+        out = _plot_result(folder, kind or ("animation" if is_gif else None), _units(units), out)
     click.echo(out)
     return DONE
 
@@ -75,7 +74,14 @@ def save_figure(figure: "Figure", path: Path) -> None:
         path.write_bytes(picture.getvalue())
 
 
-def _plot_result(folder: Path, kind: str | None, out: Path | None) -> Path:
+def _units(assignments: tuple[str, ...]) -> dict[str, str]:
+    for each in assignments:
+        if "=" not in each:
+            raise ValueError(f"--unit takes QUANTITY=UNIT, as in length=µm, not {each!r}.")
+    return {key.strip(): unit for key, _, unit in (each.partition("=") for each in assignments)}
+
+
+def _plot_result(folder: Path, kind: str | None, units: dict[str, str], out: Path | None) -> Path:
     from dolfincsf import plots
     from dolfincsf.api.solution import load
     from dolfincsf.plots.fill import has_many_grains
@@ -87,9 +93,9 @@ def _plot_result(folder: Path, kind: str | None, out: Path | None) -> Path:
     _require_format(out, formats)
     if kind in ("surface", "animation"):
         with _writing(out):
-            getattr(plots, kind)(solution, out)
+            getattr(plots, kind)(solution, out, units=units)
     else:
-        save_figure(getattr(plots, kind)(solution), out)
+        save_figure(getattr(plots, kind)(solution, units=units), out)
     return out
 
 

@@ -19,6 +19,7 @@ from dolfincsf.model.gridded import GriddedWeight
 from dolfincsf.model.parameters import literal
 from dolfincsf.model.sampling import Sampler, directions, even_angles
 from dolfincsf.model.symbols import Expr, P, Parameter, Z
+from dolfincsf.model.thumbnail import thumbnail
 from dolfincsf.model.tracing import Tracer
 
 type UFLFunction = Callable[..., Any]
@@ -96,6 +97,16 @@ class Anisotropy:
         if self._weight_name:
             values.append(f"weight={self._weight_name}")
         return f"{self.name}({', '.join(values)})"
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows: γ and the Wulff shape at the origin, or else only the text."""
+        theta = even_angles(720)
+        with np.errstate(all="ignore"):
+            gamma = self.values(theta)
+        if not (np.isfinite(gamma) & (gamma > 0)).all():
+            return None
+        title = repr(self) + " at z = (0, 0)" * self._sampler.energy.gamma_varies
+        return thumbnail(title, gamma[:, None] * directions(theta), self.wulff_shape(len(theta)))
 
     def gamma(self, z: Expr, p: Expr) -> Expr:
         """γ as a UFL function with this anisotropy's values, for a forcing or a new anisotropy."""

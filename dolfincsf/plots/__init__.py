@@ -1,11 +1,13 @@
-"""Pictures of solutions and anisotropies. None of them needs a display or touches pyplot.
+"""Plots of solutions and anisotropies. None of them needs a display or uses pyplot.
 
-Those that return a Matplotlib ``Figure`` show themselves in a notebook; elsewhere, call its
-``savefig``. A loaded result is drawn just as a fresh one.
+A plot of one panel draws into ``ax``, and one of several into ``fig``, an empty figure or
+subfigure. It returns the whole ``Figure``, which a notebook shows; elsewhere, call its ``savefig``.
+All follow the current Matplotlib style. ``units={"length": "µm", "time": "s"}`` adds units to the
+labels, and converts nothing. A loaded result is drawn just as a fresh one.
 """
 
 from dolfincsf.plots.film import animation
-from dolfincsf.plots.growth import grain_sizes, mean_area
+from dolfincsf.plots.growth import grain_sizes
 from dolfincsf.plots.history import diagnostics
 from dolfincsf.plots.overview import summary
 from dolfincsf.plots.plane import curves, grains
@@ -19,7 +21,6 @@ __all__ = [
     "diagnostics",
     "grain_sizes",
     "grains",
-    "mean_area",
     "summary",
     "surface",
 ]

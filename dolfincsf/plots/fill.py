@@ -14,6 +14,7 @@ from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.rings import from_geometry
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
+from dolfincsf.plots.palette import GRAIN_COLOURS, Colouring
 from dolfincsf.results import kinds
 
 #: More outlines than this in one plot hide each other.
@@ -27,22 +28,22 @@ def kind_of(solution: Result) -> kinds.ShapeKind:
 
 def has_many_grains(solution: Result) -> bool:
     """Whether it is a run of grains, rather than of one curve, region or drop."""
-    return kind_of(solution) is kinds.NETWORK and solution.diagnostics["grains"].max() > 1
+    return kind_of(solution) is kinds.NETWORK and bool(solution.diagnostics["grains"].max() > 1)
 
 
-def grains_by_colour(network: Network) -> dict[int, Curves]:
-    """The outlines of all grains that have each of the colours. A label always has the same."""
+def grains_by_colour(network: Network, colours: Colouring) -> dict[int, Curves]:
+    """The outlines of all grains that have each of the colours."""
     groups: dict[int, list[object]] = {}
     for label, grain in network.grains.items():
-        groups.setdefault(label % len(style.GRAIN_COLOURS), []).append(grain)
+        groups.setdefault(colours[label], []).append(grain)
     return {colour: from_geometry(group) for colour, group in groups.items()}
 
 
-def add_grains(ax: Axes, network: Network, alpha: float = 1.0) -> list[Artist]:
+def add_grains(ax: Axes, network: Network, colours: Colouring, alpha: float) -> list[Artist]:
     """Fill the grains. One patch for each colour is far quicker than one for each grain."""
     return [
-        add_patch(ax, outlines, (style.GRAIN_COLOURS[colour], alpha))
-        for colour, outlines in grains_by_colour(network).items()
+        add_patch(ax, outlines, (*GRAIN_COLOURS[colour], alpha))
+        for colour, outlines in grains_by_colour(network, colours).items()
     ]
 
 
@@ -89,7 +90,7 @@ def line_scale(solution: Result) -> float:
 
 def boundary_width(network: Network) -> float:
     """The width of the lines between grains, in points."""
-    return 1.1 * _scale_for(max(len(network.tension), 1))
+    return style.width(0.75 * _scale_for(max(len(network.tension), 1)))
 
 
 def _scale_for(curves: int) -> float:

@@ -1,14 +1,23 @@
 """The diagnostics over time."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dolfincsf.driver.result import INTEGER_COLUMNS, NETWORK_COLUMNS, REGION_COLUMNS, Result
+from dolfincsf.arguments import suggestion
+from dolfincsf.driver.result import (
+    COLUMNS,
+    INTEGER_COLUMNS,
+    NETWORK_COLUMNS,
+    REGION_COLUMNS,
+    Result,
+)
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
+from dolfincsf.plots.units import UnitNames, Units
 
 LABELS = {
     "energy": "energy $E$",
@@ -31,19 +40,41 @@ BINS = 2000
 _COUNTS = REGION_COLUMNS + NETWORK_COLUMNS
 
 
-def diagnostics(solution: Result) -> Figure:
-    """A panel for each diagnostic; for the nodes, splitting and multiplier only if they change."""
+def diagnostics(
+    solution: Result,
+    fig: style.Page | None = None,
+    *,
+    names: str | Sequence[str] | None = None,
+    units: UnitNames = None,
+) -> Figure:
+    """A panel for each of the diagnostics with these ``names``, against time.
+
+    By default they are all, but the nodes, splitting and multiplier only if they change.
+    """
+    labels = Units(units, solution.diagnostics)
+    names = _telling(solution) if names is None else [names] if isinstance(names, str) else names
+    if not len(names):
+        raise ValueError("names must have at least one diagnostic.")
+    for name in names:
+        if name not in solution.diagnostics:
+            advice = suggestion(str(name), solution.diagnostics)
+            raise ValueError(f"The solution has no diagnostic {name!r}. {advice}")
+    columns = 3 if len(names) in (5, 6, 9) else min(len(names), 4)
+    lines = -(-len(names) // columns)
+    fig = style.page(fig, 3.1 * columns, 2.4 * lines)
+    for position, name in enumerate(names, start=1):
+        draw_history(fig.add_subplot(lines, columns, position), solution, name, labels)
+    return style.figure_of(fig)
+
+
+def _telling(solution: Result) -> list[str]:
+    """The diagnostics that say something about this run, and after them the user's own."""
     rows = solution.diagnostics
     names = [name for name in LABELS if name in rows]
     names = [name for name in names if name not in OPTIONAL or np.ptp(rows[name]) > 0]
     if not has_area(solution):
         names.remove("area")
-    columns = 3 if len(names) in (6, 9) else 4
-    lines = -(-len(names) // columns)
-    figure = style.new_figure(3.1 * columns, 2.4 * lines)
-    for place, name in enumerate(names, start=1):
-        draw_history(figure.add_subplot(lines, columns, place), solution, name)
-    return figure
+    return names + [name for name in rows if name not in LABELS and name not in COLUMNS]
 
 
 def has_area(solution: Result) -> bool:
@@ -53,7 +84,7 @@ def has_area(solution: Result) -> bool:
     return solution._saved(0).topology.has_area
 
 
-def draw_history(ax: Axes, solution: Result, name: str) -> None:
+def draw_history(ax: Axes, solution: Result, name: str, units: Units) -> None:
     """One diagnostic against time."""
     t, values = solution.diagnostics["t"], solution.diagnostics[name]
     if name in ("dissipation", "iterations", "multiplier") and len(t) > 1:
@@ -61,10 +92,11 @@ def draw_history(ax: Axes, solution: Result, name: str) -> None:
     if name in ("ratio", "dissipation") and len(t) > 1 and not solution.diagnostics["nodes"][-1]:
         t, values = t[:-1], values[:-1]  # a shape that has vanished has no edges
     ax.plot(
-        *_thinned(t, values), color=style.INK, linewidth=1.4, marker="o" * (len(t) == 1),
+        *_thinned(t, values), color=style.ink(), marker="o" * (len(t) == 1),
         drawstyle="steps-post" if name in _COUNTS else "default",
     )  # fmt: skip
-    ax.set(xlabel="$t$", ylabel=LABELS[name])
+    label = LABELS.get(name) or style.plain(name)
+    ax.set(xlabel=units.label("$t$", "t"), ylabel=units.label(label, name))
     style.as_graph(ax)
     ax.locator_params("y", integer=name in INTEGER_COLUMNS)
     if name == "dissipation" and values.min() > 0:

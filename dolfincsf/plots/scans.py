@@ -106,10 +106,10 @@ def _lines(
             marker="o",
             markersize=4 if len(x) <= 50 else 1.5,
             linestyle="" if numbers is None or quantity == "status" else "-",
-            color=style.TIME_COLOURS(i / (len(layers) - 1)) if name else style.INK,
-            label=_plain(name) if np.isfinite(layer).any() else None,
+            color=style.colour_map()(i / (len(layers) - 1)) if name else style.ink(),
+            label=style.plain(name) if np.isfinite(layer).any() else None,
         )
-    ax.set(xlabel=_plain(key), ylabel=quantity)
+    ax.set(xlabel=style.plain(key), ylabel=quantity)
     if quantity == "status":
         shown = np.unique(layers).astype(int)
         ax.set_yticks(shown, [list(STATUS_COLOURS)[i] for i in shown])
@@ -124,7 +124,7 @@ def _maps(
     columns = min(len(layers), 3)
     rows, scale = -(-len(layers) // columns), 1.4 if len(layers) == 1 else 1
     figure = style.new_figure(scale * 3.8 * columns + 1.2, scale * 3.2 * rows + 0.4)
-    colours: Any = "viridis"
+    colours = None
     norm = Normalize(np.nanmin(layers), np.nanmax(layers))
     if quantity == "status":
         colours = ListedColormap(list(STATUS_COLOURS.values()))
@@ -136,7 +136,7 @@ def _maps(
             for axis, (key, labels) in zip((ax.xaxis, ax.yaxis), over.items(), strict=True)
         )
         mesh = ax.pcolormesh(x_edges, y_edges, layer[np.ix_(across, up)].T, cmap=colours, norm=norm)
-        ax.set_title(_plain(name), fontsize="small")
+        ax.set_title(style.plain(name), fontsize="small")
     if quantity == "status":
         keys = [
             Patch(color=colour, label=status)
@@ -159,7 +159,7 @@ def _numbers(labels: Sequence[Any]) -> Array | None:
 
 def _name_ticks(axis: Any, positions: Array, labels: Sequence[Any]) -> None:
     shown = style.spread(len(labels), 30 if _numbers(labels) is None else 7)
-    texts = [_plain(_text(labels[i])) for i in shown]
+    texts = [style.plain(_text(labels[i])) for i in shown]
     is_crowded = axis is axis.axes.xaxis and sum(map(len, texts)) > 28
     axis.set_ticks(
         positions[shown], texts, **({"rotation": 40, "ha": "right"} if is_crowded else {})
@@ -172,7 +172,7 @@ def _cells(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, np.ndarra
 
     The cells are equal, so that no case seems to speak for a wide gap beside it.
     """
-    axis.set_label_text(_plain(key))
+    axis.set_label_text(style.plain(key))
     values, places = _numbers(labels), np.arange(len(labels) + 1.0)
     order = np.arange(len(labels)) if values is None else np.argsort(values)
     if values is not None:
@@ -196,8 +196,3 @@ def _is_geometric(ordered: Array) -> bool:
 def _text(value: Any) -> str:
     text = f"{value:.5g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 40 else f"{text[:19]}…{text[-20:]}"
-
-
-def _plain(text: str) -> str:
-    """A user's $ starts no formula."""
-    return text.replace("$", r"\$")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from dolfincsf.driver.result import Result, Shape, boundary
@@ -18,7 +19,9 @@ from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.network import Network
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import fill, style
-from dolfincsf.plots.plane import is_graph
+from dolfincsf.plots.palette import GRAIN_COLOURS, Colouring, colouring
+from dolfincsf.plots.plane import add_time_bar, is_graph
+from dolfincsf.plots.units import UnitNames, Units
 from dolfincsf.results.backdrop import backdrop
 from dolfincsf.results.kinds import CURVE, NETWORK
 from dolfincsf.stack import InstallationError
@@ -33,9 +36,14 @@ NO_OPENGL = (
 
 
 def surface(
-    solution: Result, path: str | os.PathLike[str], *, times: ArrayLike | None = None
-) -> None:
-    """Write a picture of the saved curves on the surface, coloured by time.
+    solution: Result,
+    path: str | os.PathLike[str] | None = None,
+    fig: style.Page | None = None,
+    *,
+    times: ArrayLike | None = None,
+    units: UnitNames = None,
+) -> Figure:
+    """The saved curves on the surface, coloured by time. With ``path``, the plot is also saved.
 
     With ``times``, there is a panel for each instead, with the saved curve that is nearest to it.
     Regions and grains are filled in each panel, or else at the last time with a curve.
@@ -44,7 +52,7 @@ def surface(
         ValueError: The energy is not the metric of a graph or a parametrised surface.
         ImportError: PyVista or OpenGL is missing. The message says what to install.
     """
-    arrays = backdrop(solution)
+    arrays, labels = backdrop(solution), Units(units, solution.diagnostics)
     if "surface" not in arrays:
         raise ValueError(
             "This solution has no surface to draw. Only a run on a graph or a parametrised "
@@ -63,6 +71,7 @@ def surface(
     own_colour = colours[np.searchsorted(shown, filled[0]) if filled and times is None else 0]
     is_network = fill.kind_of(solution) is NETWORK
     walls = [lift(wall.points, arrays) for wall in getattr(solution.shapes[0], "walls", [])]
+    grain_colours = colouring(solution.shapes)
     images = _render(
         surface=arrays["surface"],
         points=np.concatenate(lines),
@@ -70,8 +79,8 @@ def surface(
         colours=colours[:, :3],
         separately=times is not None,
         pinned=len(solution._saved(0).topology.pinned) > 0 and not is_network,
-        masks=np.array([_fills(solution.shapes[i], arrays) for i in filled]),
-        fill_colours=np.array(style.GRAIN_COLOURS if is_network else [own_colour[:3]]),
+        masks=np.array([_fills(solution.shapes[i], grain_colours, arrays) for i in filled]),
+        fill_colours=np.array(GRAIN_COLOURS if is_network else [own_colour[:3]]),
         walls=_joined(walls),
         thickness=fill.line_scale(solution),
         direction=_direction(arrays, lines),
@@ -80,16 +89,18 @@ def surface(
     columns = min(len(images), 4)
     rows, width = -(-len(images) // columns), 6 if columns == 1 else 3
     height = width * images.shape[1] / images.shape[2] + 0.4
-    figure = style.new_figure(width * columns + 0.9 * (times is None), height * rows)
+    figure = style.page(fig, width * columns + 0.9 * (times is None), height * rows)
     for place, image in enumerate(images):
         ax = figure.add_subplot(rows, columns, place + 1)
         ax.imshow(image)
         ax.set_axis_off()
         if times is None:
-            style.add_time_bar(ax, solution.times, len(shown))
+            add_time_bar(ax, solution.times, len(shown), labels)
         else:
-            ax.set_title(f"$t$ = {solution.times[shown[place]]:.4g}", fontsize="medium")
-    figure.savefig(path, dpi=200)
+            ax.set_title(labels.time(solution.times[shown[place]]), fontsize="medium")
+    if path is not None:
+        style.figure_of(figure).savefig(path, dpi=200)
+    return style.figure_of(figure)
 
 
 def _lifted(solution: Result, index: int, arrays: Mapping[str, Array]) -> Array:
@@ -105,10 +116,12 @@ def _joined(lines: list[Array]) -> Array:
     return np.concatenate([part for line in lines for part in (gap, line)][1:] or [gap])
 
 
-def _fills(shape: Shape, arrays: Mapping[str, Array]) -> NDArray[np.uint8]:
+def _fills(shape: Shape, colours: Colouring, arrays: Mapping[str, Array]) -> NDArray[np.uint8]:
     """For each pixel the number of its colour, counted from 1, or 0 for the bare ground."""
     groups = (
-        fill.grains_by_colour(shape) if isinstance(shape, Network) else {0: boundary(shape, True)}
+        fill.grains_by_colour(shape, colours)
+        if isinstance(shape, Network)
+        else {0: boundary(shape, True)}
     )
     numbers = np.zeros((TEXTURE_PIXELS, TEXTURE_PIXELS), dtype=np.uint8)
     for colour, rings in groups.items():

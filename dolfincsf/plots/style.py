@@ -1,29 +1,32 @@
-"""The look that all pictures share, set on each figure so that rcParams stay the user's."""
+"""What all plots share. Colours, widths and sizes follow the user's Matplotlib style."""
 
-import colorsys
 import io
 import re
 import textwrap
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
-from matplotlib.figure import Figure
+from matplotlib.colors import Colormap, ListedColormap, Normalize, to_hex, to_rgba
+from matplotlib.figure import Figure, FigureBase, SubFigure
+from matplotlib.ticker import AutoLocator, ScalarFormatter
 from numpy.typing import ArrayLike, NDArray
 
 from dolfincsf.geometry.vectors import Array
 
-INK, ACCENT, FAINT = "#27408b", "#d1495b", "0.9"
-#: Viridis without its palest yellow, which is lost on white paper.
-TIME_COLOURS = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MOST_CURVES = 41
-BOUNDARY, WALL = "0.15", "0.3"
-#: Their number is prime, so that labels in steps of 2, 10 or 256 get all of them too.
-GRAIN_COLOURS = [
-    colorsys.hls_to_rgb((0.58 + 0.382 * i) % 1, (0.72, 0.6, 0.82)[i % 3], 0.55) for i in range(31)
-]
+_RED = "#d1495b"
+_BRIGHTNESS = np.array([0.2126, 0.7152, 0.0722])
+_IN_TEX = str.maketrans(
+    {each: "\\" + each for each in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"}
+    | {"\N{GREEK SMALL LETTER MU}": "\N{MICRO SIGN}"}  # LaTeX knows only the second
+)
+
+#: A figure, or a part of one.
+type Page = Figure | SubFigure
 
 
 class Picture(Figure):
@@ -36,30 +39,117 @@ class Picture(Figure):
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """An empty figure of this many inches."""
-    return Picture(figsize=(width, height), dpi=150, layout="constrained")
+    """An empty figure of this many inches, and in proportion for another size of font."""
+    scale = matplotlib.rcParams["font.size"] / 10
+    return _figure(scale * width, scale * height)
 
 
-def figure_of(ax: Axes) -> Figure:
-    """The whole figure, also of axes in a subfigure."""
-    return ax.figure.figure
+def _figure(width: float, height: float) -> Figure:
+    dpi = matplotlib.rcParams["figure.dpi"]
+    is_default = dpi == matplotlib.rcParamsDefault["figure.dpi"]  # which is too coarse for print
+    return Picture(figsize=(width, height), dpi=150 if is_default else dpi, layout="constrained")
 
 
-def set_title(figure: Figure, *lines: str) -> None:
+def page(fig: Page | None, width: float, height: float) -> Page:
+    """The user's figure, or else a new one, for a plot of several panels."""
+    if fig is None:
+        return new_figure(width, height)
+    if not isinstance(fig, FigureBase):
+        raise ValueError(
+            f"This plot has several panels, so fig must be a Matplotlib figure, not {fig!r:.80}."
+        )
+    if fig.axes:
+        raise ValueError(
+            "fig must be empty. To fill a part of a figure, give one of its subfigures."
+        )
+    if isinstance(fig, Figure) and fig.get_layout_engine() is None:
+        fig.set_layout_engine("constrained")  # or the labels of the panels would overlap
+    return fig
+
+
+def panel(ax: Axes | None) -> Axes:
+    """The user's axes, or else those of a new figure."""
+    if ax is None:
+        return _figure(*matplotlib.rcParams["figure.figsize"]).add_subplot()
+    if not isinstance(ax, Axes):
+        raise ValueError(f"This plot has one panel, so ax must be Matplotlib axes, not {ax!r:.80}.")
+    return ax
+
+
+def figure_of(part: Axes | Page) -> Figure:
+    """The whole figure, also of a subfigure or its axes."""
+    return part.figure.figure
+
+
+def ink() -> str:
+    """The style's first colour. It is looked up now, since the figure may be saved in another."""
+    return to_hex("C0")
+
+
+def accent() -> str:
+    """Red, unless the ink is."""
+    return _RED if np.linalg.norm(np.subtract(to_rgba(_RED), to_rgba("C0"))) > 0.3 else grey(0)
+
+
+def grey(paleness: float) -> str:
+    """From the colour of text, at 0, to that of the background, at 1."""
+    text = np.array(to_rgba(matplotlib.rcParams["text.color"])[:3])
+    return to_hex(tuple(text + paleness * (_background() - text)))
+
+
+def _background() -> Array:
+    colours = (to_rgba(matplotlib.rcParams[key]) for key in ("axes.facecolor", "figure.facecolor"))
+    return np.array(next((each[:3] for each in colours if each[3]), (1, 1, 1)))
+
+
+def width(factor: float = 1.0) -> float:
+    """A multiple of the style's width of lines."""
+    return factor * float(matplotlib.rcParams["lines.linewidth"])
+
+
+def colour_map() -> Colormap:
+    """The style's, without the colours that would be lost on the background."""
+    colours = matplotlib.colormaps.get_cmap(matplotlib.rcParams["image.cmap"])(
+        np.linspace(0, 1, 256)
+    )
+    is_seen = np.abs((colours[:, :3] - _background()) @ _BRIGHTNESS) > 0.2
+    return ListedColormap(colours[is_seen] if is_seen.mean() > 0.3 else colours)
+
+
+def plain(text: str) -> str:
+    """The user's text, such that Matplotlib or LaTeX shows it as it was typed."""
+    if matplotlib.rcParams["text.usetex"]:
+        return text.translate(_IN_TEX)
+    return text.replace("$", r"\$") if matplotlib.rcParams["text.parse_math"] else text
+
+
+def set_title(figure: Page, *lines: str) -> None:
     """A title of plain text, in which a user's $ starts no formula."""
-    width = int(11 * figure.get_figwidth())
+    inches = figure.bbox.width / figure.dpi
+    letters = max(int(110 * inches / matplotlib.rcParams["font.size"]), 10)
     rounded = (re.sub(r"\d+\.\d{12,}", lambda m: f"{float(m[0]):.7g}", line) for line in lines)
-    text = "\n".join(textwrap.shorten(line, width, placeholder=" …") for line in rounded if line)
+    text = "\n".join(textwrap.shorten(line, letters, placeholder=" …") for line in rounded if line)
     figure.suptitle(text, fontsize="medium", parse_math=False, usetex=False)
 
 
 def as_graph(ax: Axes) -> None:
-    """Light axes for a quantity against another."""
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color=FAINT, linewidth=0.6)
-    ax.set_axisbelow(True)
-    ax.ticklabel_format(scilimits=(-3, 5))
-    ax.locator_params(nbins=5)
+    """Few and short ticks, for a quantity against another."""
+    _limit_ticks(ax, nbins=5)
+
+
+def as_plane(ax: Axes) -> None:
+    """Equal scales, for shapes."""
+    ax.set_aspect("equal")
+    _limit_ticks(ax, nbins="auto", steps=[1, 2, 5, 10])
+
+
+def _limit_ticks(ax: Axes, **keywords: Any) -> None:
+    for axis in (ax.xaxis, ax.yaxis):
+        # The user's axes may be logarithmic, or have ticks of their own.
+        if isinstance(locator := axis.get_major_locator(), AutoLocator):
+            locator.set_params(**keywords)
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_powerlimits((-3, 5))
 
 
 def spread(count: int, most: int) -> NDArray[np.int_]:
@@ -79,15 +169,4 @@ def nearest(saved: Array, times: ArrayLike, most: int) -> NDArray[np.int_]:
 def time_colours(times: Array) -> ScalarMappable:
     """The colour of each time."""
     first, last = times[0], times[-1]
-    return ScalarMappable(Normalize(first, last if last > first else None), TIME_COLOURS)
-
-
-def add_time_bar(ax: Axes, times: Array, shown: int) -> None:
-    """The key to the colours, beside the axes and as tall as they are."""
-    if len(times) == 1:
-        ax.set_title(f"$t$ = {times[0]:.4g}", fontsize="medium")
-        return
-    label = "$t$" if shown == len(times) else f"$t$   ({shown} of {len(times):,} saved curves)"
-    bar = ax.figure.colorbar(time_colours(times), cax=ax.inset_axes((1.03, 0, 0.035, 1)))
-    bar.set_label(label, rotation=0 if shown == len(times) else 90, labelpad=8)
-    bar.ax.spines["outline"].set_visible(False)
+    return ScalarMappable(Normalize(first, last if last > first else None), colour_map())
