@@ -10,7 +10,14 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/solving.md", "docs/anisotropies.md", "docs/regions.md", "docs/analysis.md"],
+    [
+        "README.md",
+        "docs/solving.md",
+        "docs/anisotropies.md",
+        "docs/regions.md",
+        "docs/analysis.md",
+        "docs/plots.md",
+    ],
 )
 def test_the_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)

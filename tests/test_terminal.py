@@ -1,5 +1,6 @@
 import io
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -92,3 +93,31 @@ def test_the_rank_comes_from_the_innermost_launcher(monkeypatch, variables, firs
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
     assert terminal.is_first_rank() is first
+
+
+@pytest.fixture
+def notebook(monkeypatch):
+    """Stands in for IPython with a kernel, and gives the clock."""
+    clock, shell = SimpleNamespace(seconds=0.0), SimpleNamespace(kernel=None)
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setattr(terminal, "monotonic", lambda: clock.seconds)
+    return clock
+
+
+def test_a_notebook_shows_the_bar_that_was_asked_for(notebook, capsys):
+    with csf.progress(1) as monitor:
+        monitor(state(0.5))
+    assert "50%" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("seconds", "monitor", "is_shown"), [(0.1, None, False), (2, None, True), (2, id, False)]
+)
+def test_a_long_run_in_a_notebook_has_a_bar_unless_it_has_a_monitor(
+    notebook, capsys, seconds, monitor, is_shown
+):
+    def wait(state):
+        notebook.seconds = seconds
+
+    csf.solve(csf.curves.circle(16), t_end=0.004, dt=0.001, stop=wait, monitor=monitor)
+    assert ("energy = " in capsys.readouterr().out) is is_shown

@@ -95,14 +95,14 @@ def case_from(
 
     if flags.get("region") and flags.get("network"):
         raise ValueError("Give --region or --network, not both.")
-    if source == VORONOI or (flags.get("network") and not is_case_file(source)):
+    if source == VORONOI and not Path(source).is_file():
         case, scan = Case({"network": source}), None
     elif is_case_file(source) or not (
         source in CURVES or Path(source).suffix or Path(source).exists()
     ):
         case, scan = read_case(source)
     else:
-        case, scan = Case({"curve": source}), None
+        case, scan = Case({"network" if flags.get("network") else "curve": source}), None
     if flags.get("region"):
         case = _as_region(case)
     for key in ("region", "network"):

@@ -37,13 +37,13 @@ NO_OPENGL = (
 
 def surface(
     solution: Result,
-    path: str | os.PathLike[str] | None = None,
+    path: str | os.PathLike[str] | None,
     fig: style.Page | None = None,
     *,
     times: ArrayLike | None = None,
     units: UnitNames = None,
 ) -> Figure:
-    """The saved curves on the surface, coloured by time. With ``path``, the plot is also saved.
+    """The saved curves on the surface, coloured by time. Unless ``path`` is None, it is saved.
 
     With ``times``, there is a panel for each instead, with the saved curve that is nearest to it.
     Regions and grains are filled in each panel, or else at the last time with a curve.

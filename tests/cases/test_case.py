@@ -60,7 +60,7 @@ def arguments(text, **options):
 def test_the_keys_and_their_defaults_are_those_of_solve():
     keywords = dict(inspect.signature(csf.solve).parameters)
     del keywords["monitor"]
-    assert set(KEYS) == {*keywords, "curve_index", "region"}
+    assert set(KEYS) == {*keywords, "curve_index", "region", "network"}
     defaults = arguments(START)
     for key in keywords.keys() - {"curve", "anisotropy", "t_end"}:
         assert defaults.get(key) == keywords[key].default

@@ -151,7 +151,7 @@ def test_a_folder_has_one_writer_at_a_time(solution, copy):
         ("backdrop.npz", lambda data: data[:-9], "damaged"),
         ("result.json", lambda data: data[:-9], "damaged"),
         ("result.json", lambda data: data.replace(b'"times"', b'"x"'), "lacks 'times'"),
-        ("result.json", lambda data: data.replace(b'"version": 1', b'"version": 3'), "Upgrade"),
+        ("result.json", lambda data: data.replace(b'"version": 1', b'"version": 4'), "Upgrade"),
     ],
 )
 def test_damage_is_reported(copy, name, change, message):
