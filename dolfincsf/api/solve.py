@@ -25,6 +25,7 @@ from dolfincsf.geometry.region import Region
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.scheme.euler import Start, StepError
+from dolfincsf.terminal import watching
 
 
 def _with_help_of_settings[F: Callable[..., Any]](function: F) -> F:
@@ -79,7 +80,8 @@ def solve(
             merge and split; or a :class:`Network` with junctions and walls. It is never changed.
         anisotropy: The energy; by default the length.
         {settings}
-        monitor: Called with the first :class:`State` and each later one.
+        monitor: Called with the first :class:`State` and each later one. Without it, a long run
+            in a notebook shows a progress bar.
 
     Raises:
         ValueError: The input is wrong, or γ breaks the scheme's assumptions.
@@ -88,16 +90,14 @@ def solve(
     arguments = dict(locals())
     if arguments.pop("monitor") is not None and not callable(monitor):
         raise ValueError(f"monitor must be a function of the state, not {monitor!r}.")
-    with Run(**arguments) as run:
+    with Run(**arguments) as run, watching(monitor, float(run.settings["t_end"])) as monitor:
         saved, rows = [run.state], array.array("d", run.state.row)
-        if monitor is not None:
-            monitor(run.state)
+        monitor(run.state)
         for state, is_save_time in run:
             rows.extend(state.row)
             if is_save_time:
                 saved.append(state)
-            if monitor is not None:
-                monitor(state)
+            monitor(state)
     if saved[-1] is not run.state:
         saved.append(run.state)
 

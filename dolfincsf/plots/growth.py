@@ -61,8 +61,9 @@ def _draw_distributions(ax: Axes, times: Array, sizes: list[Array], units: Units
             edgecolor=colour, linewidth=style.width(), label=f"{units.time(t)}, $N$ = {len(own):,}",
         )  # fmt: skip
     ax.set(xlabel=r"$R\,/\,\langle R\rangle$", ylabel="probability density", xlim=(0, None))
+    ax.set_ylim(0, (1 + 0.08 * len(times)) * ax.get_ylim()[1])  # room for the legend
     style.as_graph(ax)
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(loc="upper right", frameon=False, fontsize="small")
 
 
 def draw_mean_area(ax: Axes, solution: Result, units: Units) -> None:

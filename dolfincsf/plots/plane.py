@@ -111,8 +111,11 @@ def draw_curves(ax: Axes, solution: Result, arrays: Mapping[str, Array], units: 
         colours.repeat([*map(len, paths)], 0),
     )
     width = style.width(1 if len(shown) <= 15 else 0.6) * fill.line_scale(solution)
+    widths = np.full(len(lines), width)
+    if fill.has_many_grains(solution):  # the last boundaries are pale, and lie on colours
+        widths[len(lines) - len(paths[-1]) :] *= 3
     ax.add_collection(
-        LineCollection(lines, colors=colours, linewidths=width, joinstyle="round", zorder=2),
+        LineCollection(lines, colors=colours, linewidths=widths, joinstyle="round", zorder=2),
         autolim=False,
     )
     # A network's last boundary may have been anywhere.
@@ -137,7 +140,7 @@ def add_time_bar(ax: Axes, times: Array, shown: int, units: Units) -> None:
 def _fill(ax: Axes, solution: Result, has_weight: bool) -> None:
     last = fill.last_with_area(solution)
     if isinstance(network := solution.shapes[last], Network):
-        fill.add_grains(ax, network, colouring(solution.shapes), 0.45)
+        fill.add_grains(ax, network, colouring(solution.shapes), 0.3)
         return
     fills: dict[int, Any] = {} if has_weight else {0: ("0.5", 0.2)}  # grey would pass for weight
     fills[last] = style.time_colours(solution.times).to_rgba(solution.times[last], alpha=0.45)
