@@ -71,6 +71,7 @@ def solve(
     steady: float | None = None,
     stop: Callable[[State], object] | None = None,
     monitor: Callable[[State], object] | None = None,
+    integrals: Mapping[str, Callable[..., Any]] | None = None,
     petsc_options: Mapping[str, object] | None = None,
 ) -> Solution:
     """Move a curve by the law V = M (tension κ_γ + f), until ``t_end`` or until it vanishes.

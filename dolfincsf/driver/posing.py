@@ -49,7 +49,9 @@ def pose(
             f"anisotropy must be an Anisotropy, not {anisotropy!r}. Write Anisotropy(gamma) for "
             "a function of your own, and call a built-in, as in anisotropies.isotropic()."
         )
-    problem = Problem(curves, anisotropy, is_region=is_region, **settings.law)
+    problem = Problem(
+        curves, anisotropy, is_region=is_region, integrals=settings.integrals, **settings.law
+    )
     if settings.steady is not None and problem.uses_time:
         raise ValueError(
             "steady cannot be judged while a forcing or term depends on time. Use stop."

@@ -23,6 +23,11 @@ COLUMNS = (
 )  # fmt: skip
 REGION_COLUMNS, NETWORK_COLUMNS = ("parts", "holes"), ("grains",)
 INTEGER_COLUMNS = frozenset({"iterations", "nodes", "remeshed", *REGION_COLUMNS, *NETWORK_COLUMNS})
+#: What an integral must not be called: the diagnostics, and the other columns of a scan's table.
+TAKEN_NAMES = (
+    *COLUMNS, *REGION_COLUMNS, *NETWORK_COLUMNS, "case", "status", "message", "remarks", "folder",
+    "steps", "events", "area_drift", "error_estimate", "extinction_time",
+)  # fmt: skip
 
 #: What is evolved: one curve as a (J, 2) array, a region or a network.
 type Shape = Array | Region | Network
@@ -86,6 +91,7 @@ class State:
     t: float
     curve: Any  #: a read-only (J, 2) array, unless the shape is a region or a network
     row: tuple[float, ...]  # in the order of COLUMNS
+    integrals: tuple[str, ...] = ()  # the names of the user's own, with which the row ends
 
     @property
     def shape(self) -> Shape:
@@ -95,8 +101,8 @@ class State:
     @property
     def diagnostics(self) -> dict[str, float]:
         """This step's diagnostics, by name."""
-        own = NETWORK_COLUMNS if isinstance(self.shape, Network) else REGION_COLUMNS
-        return dict(zip(COLUMNS + own, self.row, strict=False))
+        own = {Region: REGION_COLUMNS, Network: NETWORK_COLUMNS}.get(type(self.shape), ())
+        return dict(zip(COLUMNS + own + self.integrals, self.row, strict=False))
 
     def __repr__(self) -> str:
         return f"<State at t = {self.t:.7g}>"

@@ -84,7 +84,7 @@ class Run:
     def resume(self, checkpoint: Mapping[str, Array]) -> None:
         """Jump to a checkpoint of a run with the same arguments, apart from a later ``t_end``."""
         row, curves = checkpoint["row"].tolist(), self._kind.curves(checkpoint)
-        self.state = State(row[0], self._shape(curves), tuple(row))
+        self.state = State(row[0], self._shape(curves), tuple(row), self.problem.integrals.names)
         self._steps.recall(curves, checkpoint)
         stored = checkpoint["measures"].tolist()  # an earlier release may have had fewer
         measures = Measures(
@@ -187,4 +187,7 @@ class Run:
             t, m.energy, m.phi, m.length, m.area, m.ratio, m.dissipation, step.iterations,
             len(curves.points), int(step.remeshed), step.splitting, step.multiplier,
         )  # fmt: skip
-        return State(t, self._shape(curves), row + self._kind.counts(curves))
+        row += self._kind.counts(curves)
+        if (integrals := self.problem.integrals).names:
+            row += integrals(curves, self.problem.orientation, t)
+        return State(t, self._shape(curves), row, integrals.names)

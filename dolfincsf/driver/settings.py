@@ -63,6 +63,17 @@ def _options(name: str, value: object) -> dict[str, object]:
     return {key.lstrip("-"): each for key, each in _table(name, value).items()}
 
 
+def _integrals(name: str, value: object) -> dict[str, object]:
+    from dolfincsf.driver.result import TAKEN_NAMES  # which loads NumPy
+
+    for key in (functions := _table(name, value)):
+        if not key.isidentifier():
+            raise ValueError(f"An integral's name must be one word, such as 'I_2', not {key!r}.")
+        if key in TAKEN_NAMES:
+            raise ValueError(f"Results already have a column {key!r}. Rename that integral.")
+    return {key: _function(f"The integral {key}", each) for key, each in functions.items()}
+
+
 def _as_data(value: Any) -> Any:
     """A function by its name, and anything else that JSON lacks as text."""
     value = value.tolist() if hasattr(value, "tolist") else value
@@ -122,8 +133,8 @@ class Settings:
     )  # fmt: skip
     parameters: Mapping[str, Any] | None = setting(
         None, _table,
-        "Values for the mobility, forcing and term, each of which gets those that it names. Floats "
-        "and arrays are run-time constants.",
+        "Values for the mobility, forcing, term and integrals, each of which gets those that it "
+        "names. Floats and arrays are run-time constants.",
         law=True,
     )  # fmt: skip
     closed: bool = setting(
@@ -147,6 +158,10 @@ class Settings:
     stop: Callable[..., Any] | None = setting(
         None, _function, "End once this function of the State returns True."
     )
+    integrals: Mapping[str, Callable[..., Any]] | None = setting(
+        None, _integrals,
+        'Further diagnostics by name, as UFL integrals: {"moment": lambda s: s.x[0] ** 2 * s.ds}.',
+    )  # fmt: skip
     petsc_options: Mapping[str, Any] | None = setting(
         None, _options, 'Options for SNES, such as {"snes_monitor": None}.'
     )

@@ -18,6 +18,7 @@ from dolfincsf.model.anisotropy import Anisotropy
 from dolfincsf.model.boundaries import Boundaries, preserved_area
 from dolfincsf.model.energy import Energy, derive
 from dolfincsf.model.formula import Formula, depends_on
+from dolfincsf.model.integrals import Integrals
 from dolfincsf.model.mobility import area_loss, check_mobility, with_law
 from dolfincsf.model.sampling import by_component
 from dolfincsf.model.symbols import (
@@ -51,6 +52,7 @@ class Problem:
         parameters: Mapping[str, Any] | None = None,
         preserve_area: bool = False,
         splitting: float | None = None,
+        integrals: Mapping[str, Callable[..., Any]] | None = None,
     ) -> None:
         self.anisotropy, self.splitting, own = anisotropy, splitting, anisotropy._sampler
         trace, self._tension = Tracer(parameters, FIRST_SLOT_OF_THE_LAW), tension or 1.0
@@ -66,6 +68,7 @@ class Problem:
         self.constant_forcing = 0.0 if callable(forcing) else forcing
         self.forcing = terms.trace_forcing(trace, forcing) if callable(forcing) else None
         self.term = None if term is None else terms.trace_term(trace, term, self._energy_at)
+        self.integrals = Integrals(trace, integrals or {})
         trace.refuse_unused_parameters()
         self.sampler = replace(own, energy=self.energy, values=own.values | numbers | trace.values)
 
