@@ -39,10 +39,10 @@ def plots(page):
 
 
 def shrink(source, target):
-    """To the page's width and a palette, which leaves about 30 kB."""
+    """To the page's width and a palette, which leaves about 40 kB."""
     plot = Image.open(source).convert("RGB")
     plot.thumbnail((1100, 1100), Image.Resampling.LANCZOS)
-    plot = plot.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    plot = plot.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     plot.save(target, optimize=True)
 
 
