@@ -35,7 +35,9 @@ def follow(page):
 
 def plots(page):
     """The images that a page shows."""
-    return [page.parent / path for path in re.findall(r"!\[.*?\]\((.*?)\)", page.read_text("utf-8"))]
+    return [
+        page.parent / path for path in re.findall(r"!\[.*?\]\((.*?)\)", page.read_text("utf-8"))
+    ]
 
 
 def shrink(source, target):

@@ -74,6 +74,9 @@ class Builder:
         for key in FUNCTIONS:
             if isinstance(settings.get(key), dict):
                 built[key] = self._function(case, settings[key])
+        if "integrals" in settings:  # sorted, so that a resumed run has the same columns
+            integrals = sorted(settings["integrals"].items())
+            built["integrals"] = {name: self._function(case, table) for name, table in integrals}
         if "stop" in built:
             require_arguments("stop", settings["stop"]["name"], built["stop"], "state")
         for key in ("curve_index", "region", "network"):

@@ -31,7 +31,7 @@ _LINES = ("network.curves.*", "network.walls.*")
 #: The keys that take a name, alone or in a table with its parameters.
 _NAMED = (
     *KINDS, *_LINES, *(f"network.{name}" for name in PROPERTIES),
-    "anisotropy", "anisotropy.weight", *FUNCTIONS,
+    "anisotropy", "anisotropy.weight", *FUNCTIONS, "integrals.*",
 )  # fmt: skip
 #: For the keys that take a file or a built-in name: those names.
 BUILT_IN = {**dict.fromkeys(("curve", "region", *_LINES), CURVES), "network": (VORONOI,)}
@@ -80,6 +80,8 @@ def _key_of_setting(setting: Field[Any]) -> Any:
     types, names = zip(*(_IN_TOML[kind] for kind in kinds(setting)), strict=True)
     if setting.name == "t_end":
         types, names = (Annotated[float, pydantic.AllowInfNan()],), ("a number",)
+    elif setting.name == "integrals":
+        types, names = (dict[str, _Named],), (f"a table in which each name is given a {_FUNCTION}",)
     return _key(functools.reduce(operator.or_, types), " or ".join(names), setting.default)
 
 
@@ -252,7 +254,7 @@ def _place_of(key: str, given: dict[str, Any]) -> tuple[Any, Any]:
 
 
 def _is_named(key: str) -> bool:
-    return re.sub(r"\.\d+$", ".*", key) in _NAMED
+    return re.sub(r"\.\d+$|(?<=^integrals)\.[^.]+$", ".*", key) in _NAMED
 
 
 def _named(settings: dict[str, Any]) -> Iterator[tuple[str, Any, Any]]:
@@ -262,7 +264,9 @@ def _named(settings: dict[str, Any]) -> Iterator[tuple[str, Any, Any]]:
         table: Any = settings
         for parent in parents:
             table = table.get(parent) if isinstance(table, dict) else None
-        if last == "*" and isinstance(table, list | dict):
+        if key == "integrals.*" and isinstance(table, dict):
+            yield from ((key, table, name) for name in table)
+        elif last == "*" and isinstance(table, list | dict):
             places = range(len(table)) if isinstance(table, list) else filter(str.isdecimal, table)
             yield from ((key, table, place) for place in places)
         elif isinstance(table, dict) and last in table:

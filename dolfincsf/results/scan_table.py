@@ -134,7 +134,9 @@ class Table:
         }
         texts = {name: np.array(values, dtype=object) for name, values in self._texts.items()}
         numbers = {self._heading(name): values.copy() for name, values in self._numbers.items()}
-        later = {heading: numbers.pop(heading) for heading in map(self._heading, self._later)}
+        integrals = sorted(self._numbers.keys() - {*_NUMBERS, *self._later})
+        last = map(self._heading, (*self._later, *integrals))
+        later = {heading: numbers.pop(heading) for heading in last}
         first = {"case": np.arange(self._size), **scanned, "status": texts["status"]}
         return first | numbers | texts | later
 
@@ -145,6 +147,8 @@ class Table:
     def _enter(self, row: Row) -> None:
         for name, texts in self._texts.items():
             texts[row.case] = str(getattr(row, name))
+        for integral in row.numbers.keys() - self._numbers.keys():
+            self._numbers[integral] = np.full(self._size, np.nan)
         for name, numbers in self._numbers.items():
             numbers[row.case] = row.numbers.get(name)
         if row.status == Status.extinct:
