@@ -23,7 +23,7 @@ def test_solve_has_each_setting_as_a_keyword_with_its_default_and_help():
 
 def test_each_setting_is_a_case_key_and_is_stored():
     names = {field.name for field in FIELDS}
-    assert set(KEYS) == names | {"curve", "region", "curve_index", "anisotropy"}
+    assert set(KEYS) == names | {"curve", "region", "network", "curve_index", "anisotropy"}
     assert set(csf.solve(csf.curves.circle(32), t_end=1e-3).settings) == names | {"anisotropy"}
 
 
