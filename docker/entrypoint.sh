@@ -4,7 +4,7 @@
 #   demo NAME        demos/NAME.py
 #   demos            every demo
 #   tests [ARG...]   pytest
-#   run, check, plot, scan or an option, and their arguments: the dolfincsf command
+#   run, check, plot, scan, convergence or an option, and their arguments: the dolfincsf command
 #   anything else    as it stands, such as python, bash or mpiexec
 set -eu
 project=/opt/dolfincsf
@@ -77,7 +77,7 @@ tests)
     umask 022
     set -- pytest -n 2 "$@"
     ;;
-run | check | plot | scan | -*)
+run | check | plot | scan | convergence | -*)
     set -- dolfincsf "$@"
     ;;
 esac
