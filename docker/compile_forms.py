@@ -50,7 +50,7 @@ def compile_demos() -> None:
     compile_form(anisotropies.elliptic(0.5), term=source)
     compile_form(anisotropies.isotropic(weight=csf.images.edge_weight(np.eye(16), sigma=2.0)))
     for energy in (None, sixfold):  # a network has its own form
-        csf.solve(csf.Network.voronoi(3), energy, t_end=1e-5)
+        csf.solve(csf.Network([csf.curves.segment(9)]), energy, t_end=1e-5)
 
 
 if __name__ == "__main__":
