@@ -43,7 +43,7 @@ ANISOTROPIES: dict[str, Callable[..., Anisotropy]] = {
 }
 _NOT_NAMES = {
     "from_angle": 'Name a function whose first argument is theta, as in "my_gamma.py:gamma".',
-    "convexified": "Name the anisotropy itself, and give it convexified = 0.01, which is eps.",
+    "convexified": "Name the anisotropy itself, and add convexified = 0.01; the number is eps.",
 }
 #: A built-in curve's points unless the case says otherwise.
 POINTS = 256
@@ -88,7 +88,7 @@ class Builder:
         name, parameters = parts(table)
         if is_table_file(name):
             if "convexified" in parameters:
-                raise ValueError(f"{name} is convexified where it has to be. Give eps instead.")
+                raise ValueError(f"{name} is convexified automatically. Give eps instead.")
             found: Any = functools.partial(self._of_table, case.path(name))
         elif split(name)[1]:
             found = self._find(case, name)

@@ -6,7 +6,7 @@ from typing import Any
 
 from dolfincsf.arguments import suggestion
 from dolfincsf.cases import code
-from dolfincsf.cases.case import KEYS
+from dolfincsf.cases.case import KEYS, VORONOI
 
 
 def parts(table: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -42,7 +42,9 @@ def require_known(name: str, function: Callable[..., Any], parameters: Mapping[s
         if key not in known:
             advice = suggestion(key, known)
             if key in KEYS:
-                advice = f"In a case file, {key} must stand above the first table."
+                advice = f"In a case file, {key} must be above the first table."
+            elif key in ("count", "seed"):
+                advice = f"{advice} For {VORONOI}, the key is network.{key}."
             raise ValueError(f"{name} has no parameter {key!r}. {advice}")
 
 
@@ -55,4 +57,6 @@ def call(name: str, function: Callable[..., Any], parameters: Mapping[str, Any])
         with code.blaming_user_code():
             return function(**parameters)
     except TypeError as error:  # a table or a list where a number belongs
-        raise ValueError(f"{name} cannot work with {dict(parameters)!r:.200}: {error}.") from None
+        raise ValueError(
+            f"{name} cannot be called with {dict(parameters)!r:.200}: {error}."
+        ) from None

@@ -242,7 +242,7 @@ def _place_of(key: str, given: dict[str, Any]) -> tuple[Any, Any]:
         if isinstance(table, list) and name.isdecimal():
             if int(name) >= len(table):
                 raise ValueError(
-                    f"{key} cannot be set: {parent} has {len(table)}, which are counted from 0."
+                    f"{key} cannot be set: {parent} has length {len(table)}, and is counted from 0."
                 )
         elif not isinstance(table, dict):
             advice = f" Pick one, as in {parent}.0.{name}." * (parent in ("curves", "walls"))
@@ -291,13 +291,13 @@ def _explain(kind: str, place: tuple[int | str, ...], given: Mapping[str, Any]) 
         wanted = tuple(KINDS) if key == "curve" else (key,)
         for (name, table), each in itertools.product(given.items(), wanted):
             if isinstance(table, dict) and each in table:
-                return f"{each} stands in the table [{name}]. Move it above the first table."
+                return f"{each} is in the table [{name}]. Move it above the first table."
         flag = " (--t-end on the command line)" if key == "t_end" else ", region or network"
         return f"The case needs a value for {key}{flag}."
     if place[1:2] == ("weight",) and key == "anisotropy":
         weight = given[key]["weight"]
         return (
-            f"weight must be a picture, a .npy file or {_FUNCTION}, or a table with such a name, "
+            f"weight must be an image, a .npy file or {_FUNCTION}, or a table with such a name, "
             f"not {weight!r}." + f" {constant_weight(weight)}" * isinstance(weight, int | float)
         )
     expected = _Keys.model_fields[key].description

@@ -31,8 +31,8 @@ def drawn(parameters: Mapping[str, Any], named: Named) -> Network:
         entries = parameters.get(key, [])
         if not isinstance(entries, list) or any(map(_is_point, entries)):
             raise ValueError(
-                f"network.{key} must be a list, and each entry {_LINE}. For a single one, write "
-                f"{key} = [...] round it, or [[network.{key}]] above it."
+                f"network.{key} must be a list, and each entry {_LINE}. For a single one, put "
+                f"it in brackets, or write [[network.{key}]] above it."
             )
         built[key] = []
         for i, entry in enumerate(entries):

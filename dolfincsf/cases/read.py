@@ -17,7 +17,7 @@ SHIPPED = {path.stem: path for path in sorted(Path(__file__).with_name("shipped"
 _SLIPS = {
     r"[“”„‘’«»]": 'use straight quotes, "',
     r"[−–—]\s*\d": "use - as the minus sign",
-    r"[\u00a0\u200b\u202f\u3000]": "it holds an invisible character; type its blanks again",
+    r"[\u00a0\u200b\u202f\u3000]": "it holds an invisible character; type its spaces again",
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
     r"=\s*[-+]?\d+,\d": "write a number with a decimal point and without commas",
     r"(?<![\w.])\.\d|\d\.(?![\w.])": "a decimal point needs a digit on each side, as in 0.5",

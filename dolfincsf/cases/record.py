@@ -136,7 +136,7 @@ class Recording:
         return Outcome(**self._standing(), steps=self._steps_done, diagnostics=last, events=events)
 
     def draw(self) -> None:
-        """Add the summary picture."""
+        """Add the summary plot."""
         assert self._folder is not None
         store.draw_summary(self._folder, summary_picture)
 
@@ -188,8 +188,8 @@ class Recording:
         if (split(name)[1] or self._kind is kinds.NETWORK) and not agree(digest(was), digest(now)):
             giver = name if split(name)[1] else "its network"
             raise ValueError(
-                f"{path} cannot be resumed, because {giver} now gives another shape than the run "
-                "began with. If a function draws random numbers, give it a fixed seed, and run the "
+                f"{path} cannot be resumed, because {giver} now gives a different shape than at "
+                "the start. If a function draws random numbers, give it a fixed seed, and run the "
                 "case again."
             )
 
@@ -240,7 +240,7 @@ class Recording:
         self._shapes.clear()
 
     def _so_far(self, writer: Writer) -> Result:
-        """Enough of the solution to tell which part of the plane its pictures show."""
+        """Enough of the solution to tell which part of the plane its plots show."""
         state = self._run.state
         saved = [*writer.some_shapes(), *self._shapes, (state.t, state.shape)]
         return Result(
@@ -257,7 +257,7 @@ class Recording:
         run = self._run
         unfinished = (
             f"The run was interrupted, or is still going, at t = {run.state.t:.7g} of "
-            f"{self._settings['t_end']:.7g}. --resume carries it on."
+            f"{self._settings['t_end']:.7g}. Continue it with --resume."
         )
         return {
             "status": run.status or Status.stopped,

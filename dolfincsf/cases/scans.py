@@ -250,7 +250,7 @@ def _report_interruption(received: list[int], summary: Mapping[str, Any], out: P
         raise signals.Interrupted(
             received[0],
             f"The scan in {out} was interrupted with {left:,} of {len(summary['status']):,} cases "
-            "left. --resume carries it on.",
+            "left. Continue it with --resume.",
         )
 
 

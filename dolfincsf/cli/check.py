@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from dolfincsf.model.anisotropy import Anisotropy
 
 
-@click.command(short_help="Judge an anisotropy, and draw its Wulff shape.")
+@click.command(short_help="Check an anisotropy, and plot its Wulff shape.")
 @click.argument("name", metavar="ANISOTROPY")
 @options.set_option
 @click.option("--at", "z", type=(float, float), default=(0, 0), metavar="X Y", help="The place z.")
-@click.option("--out", metavar="FILE", help="The picture; by default NAME-wulff.png.")
+@click.option("--out", metavar="FILE", help="The plot; by default NAME-wulff.png.")
 @options.json_option
 def check(
     name: str, assignments: tuple[str, ...], z: tuple[float, float], out: str | None, as_json: bool
@@ -44,7 +44,7 @@ def check(
     try:
         anisotropy.check(place)
     except ValueError as error:
-        advice = " Choose the place with --at X Y." if "lies outside" in str(error) else ""
+        advice = " Choose the position with --at X Y." if "lies outside" in str(error) else ""
         report |= {"admissible": False, "message": f"{error}{advice}"}
         with contextlib.suppress(ValueError):  # a γ that is not convex has a Wulff shape too
             report["wulff_area"] = anisotropy.wulff_area(z)
@@ -73,7 +73,7 @@ def check(
     if "wulff_area" in report and not as_json:
         click.echo(f"  area of the Wulff shape {report['wulff_area']:.7g}")
     if out is not None and not as_json:
-        click.echo(f"  picture in {out}")
+        click.echo(f"  plot in {out}")
     return DONE if report["admissible"] else BAD_INPUT
 
 

@@ -1,4 +1,4 @@
-"""``dolfincsf plot``: pictures of a result or a scan."""
+"""``dolfincsf plot``: plots of a result or a scan."""
 
 import contextlib
 import io
@@ -113,7 +113,7 @@ def _plot_scan(folder: Path, quantity: str, over: tuple[str, ...], out: Path | N
 
 def _require_format(path: Path, formats: tuple[str, ...]) -> None:
     if path.suffix.lower() not in formats:
-        raise ValueError(f"The picture's name, {path}, must end in {' or '.join(formats)}.")
+        raise ValueError(f"The plot's name, {path}, must end in {' or '.join(formats)}.")
 
 
 @contextlib.contextmanager

@@ -95,7 +95,7 @@ def _record(case: "Case", out: Path, resume: bool, overwrite: bool) -> "tuple[Ou
             except OSError as error:
                 raise OSError(
                     f"Writing to {out} failed: {error.strerror or error}. What was written before "
-                    "is intact; once that is mended, --resume carries on."
+                    "is intact; fix the cause, and continue with --resume."
                 ) from None
         if not outcome.interrupted:  # a cluster's kill follows its SIGTERM closely
             recording.draw()
@@ -120,7 +120,7 @@ def _report(outcome: "Outcome", case: "Case", out: Path, seconds: float, as_json
     last, drift = outcome.diagnostics, outcome.area_drift
     facts = [f"{name} {last[name]:.7g}" for name in ("energy", "length", "area")]
     if drift is not None and kind is kinds.NETWORK:
-        facts.append(f"mean error in the law of von Neumann and Mullins {drift:.2g} of Mγπ/3")
+        facts.append(f"drift from von Neumann–Mullins {drift:.2g}")
     elif drift is not None:
         facts.append(f"drift from the area law {drift:.2g}")
     if outcome.error_estimate is not None:

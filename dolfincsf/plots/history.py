@@ -111,7 +111,7 @@ def draw_history(ax: Axes, solution: Result, name: str, units: Units) -> None:
 
 
 def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
-    """The ends and extremes of each short span of time: the same picture, spikes included."""
+    """The ends and extremes of each short span of time: the same plot, spikes included."""
     if len(t) <= 4 * BINS:
         return t, values
     starts = np.searchsorted(t, np.linspace(t[0], t[-1], BINS, endpoint=False))

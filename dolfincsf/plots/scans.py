@@ -47,7 +47,7 @@ def draw_scan(
         if key not in axes:
             raise ValueError(f"{key!r} is not scanned. {suggestion(key, axes)}")
     if len(over) > 2 or len(set(over)) < len(over):
-        raise ValueError("Draw over one key, or over two different ones.")
+        raise ValueError("Plot over one key, or over two different ones.")
 
     status = summary["status"]
     if quantity == "status":
@@ -69,7 +69,7 @@ def draw_scan(
     if len(layers) > most:
         raise ValueError(
             f"That would be {len(layers):,} {kind}, one for each value of {' and '.join(others)}, "
-            f"and a picture takes {most}. Draw over other keys, or from summary.csv."
+            f"but the limit is {most}. Plot over other keys, or use summary.csv."
         )
     with matplotlib.rc_context({"text.usetex": False}):
         draw = _lines if len(over) == 1 else _maps

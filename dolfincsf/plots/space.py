@@ -28,9 +28,9 @@ from dolfincsf.stack import InstallationError
 
 MOST_CURVES, MOST_PANELS = 21, 12
 TEXTURE_PIXELS = 2048
-NO_PYVISTA = "A 3D picture needs PyVista. Install it with `pip install pyvista`."
+NO_PYVISTA = "A 3D plot needs PyVista. Install it with `pip install pyvista`."
 NO_OPENGL = (
-    "A 3D picture needs OpenGL, and VTK could not start it. On Debian or Ubuntu run "
+    "A 3D plot needs OpenGL, and VTK could not start it. On Debian or Ubuntu run "
     "`apt install libegl1 libgl1 libgl1-mesa-dri`; no display is needed."
 )
 

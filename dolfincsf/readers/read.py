@@ -66,7 +66,8 @@ def pick(outlines: list[Outline], index: int | None, name: str) -> Outline:
             f"{name} holds {count} curves ({places}). Pick one, from 0 to {count - 1}, with "
             "index= in Python, curve_index in a case file or --curve-index on the command line. "
             "If they are one curve, remove what separates them. To evolve them all, use "
-            "read_region, the key region or --region"
+            "read_region, the key region or --region. For a grain map, use read_network, the key "
+            "network or --network"
         )
     if index is not None and not 0 <= index < count:
         held = f"{count} curves, numbered 0 to {count - 1}" if count > 1 else "one curve, number 0"

@@ -1,4 +1,4 @@
-"""What pictures show of an energy, as plain arrays that a stored result can keep."""
+"""What plots show of an energy, as plain arrays that a stored result can keep."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 LINES = 161  # of a grid, each way
 ANGLES = 1440
 MOST_PIXELS = 400
-MARGIN = 0.18  # round the curves, as a share of their extent
+MARGIN = 0.18  # round the curves, as a fraction of their extent
 
 
 def backdrop(solution: Result) -> dict[str, Array]:
@@ -36,7 +36,7 @@ def backdrop(solution: Result) -> dict[str, Array]:
     ``domain``, ``domain_x``, ``domain_y``
         A function that is positive where the energy is defined, if its zero is near the curves.
     ``y_down``
-        [1.0] if the coordinates are a picture's columns and rows, so that y points down.
+        [1.0] if the coordinates are an image's columns and rows, so that y points down.
 
     ``name[row, column]`` is the value at ``(name_x[column], name_y[row])``. These axes increase,
     not always evenly. A surface or weight is NaN outside the domain. The names are part of the

@@ -77,7 +77,7 @@ class Folder:
         self._refuse_other_kind()
         if self.is_started() and not overwrite:
             raise ValueError(
-                f"{self.path} already holds a {self.kind}. Choose another folder, carry on with "
+                f"{self.path} already holds a {self.kind}. Choose another folder, continue with "
                 "--resume, or replace it with --overwrite (overwrite=True in Python)."
             )
         foreign = {name for name in files if os.path.lexists(self.path / name)}

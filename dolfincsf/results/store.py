@@ -119,7 +119,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
 
 
 def draw_summary(folder: Folder, draw: Drawing) -> None:
-    """Add the summary picture to a locked folder, from no more curves than a picture can show."""
+    """Add the summary plot to a locked folder, from no more curves than a plot can show."""
     manifest = folder.manifest()
     solution = _solution(folder.path, manifest, _read_shapes(folder.path, manifest, SHOWN_CURVES))
     _draw(solution, folder.path, draw)
@@ -200,7 +200,7 @@ def _solution(path: Path, manifest: Mapping[str, Any], saved: list[tuple[float, 
 def _draw(solution: Result, path: Path, draw: Drawing) -> None:
     try:
         png = draw(solution)
-    except Exception as error:  # the numbers are written, and worth more than their picture
+    except Exception as error:  # the numbers are written, and worth more than their plot
         remark(f"{path / PICTURE} could not be drawn: {type(error).__name__}: {error}")
     else:
         atomic.replace(path / PICTURE, png)

@@ -91,7 +91,7 @@ class Writer:
         return writer
 
     def discard_uncommitted(self) -> None:
-        """Remove what a killed run wrote after its last commit, and its picture."""
+        """Remove what a killed run wrote after its last commit, and its plot."""
         self._append(DIAGNOSTICS, b"")
         if self._kind.has_events:
             self._append(EVENTS, b"")
@@ -104,7 +104,7 @@ class Writer:
         (self._folder.path / PICTURE).unlink(missing_ok=True)
 
     def some_shapes(self) -> list[tuple[float, Shape]]:
-        """As many of the saved shapes as a picture can show."""
+        """As many of the saved shapes as a plot can show."""
         return read_saved(self._folder.path, self._manifest, SHOWN_CURVES)
 
     def add_rows(self, rows: Sequence[Sequence[float]]) -> None:
@@ -135,7 +135,7 @@ class Writer:
             self._times.append(float(t))
 
     def set_backdrop(self, arrays: Mapping[str, Array]) -> None:
-        """Store what pictures need of the anisotropy."""
+        """Store what plots need of the anisotropy."""
         self._write_arrays(BACKDROP, arrays)
 
     def commit(

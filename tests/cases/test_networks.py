@@ -147,7 +147,7 @@ def test_a_wall_file_is_copied_and_must_not_change():
 
 
 def test_format_version_3_still_opens_and_resumes():
-    """The folder is an interrupted run of Network.voronoi(6). Never write it anew."""
+    """The folder is an interrupted run of Network.voronoi(6). Never rewrite it."""
     old = csf.load(folder := shutil.copytree(VERSION_3, "old"))
     assert old.status is csf.Status.stopped
     assert old.shapes[0].areas == pytest.approx(csf.Network.voronoi(6).areas)

@@ -90,7 +90,7 @@ def test_a_function_that_gives_another_start_is_not_resumed():
     ("given", "message"),
     [
         ({}, "needs a value for curve, region or network"),
-        ({"anisotropy": {"region": "circle"}}, r"region stands in the table \[anisotropy\]"),
+        ({"anisotropy": {"region": "circle"}}, r"region is in the table \[anisotropy\]"),
         ({"region": "circle", "curve": "circle"}, "not both"),
         ({"region": "circel"}, "Did you mean 'circle'"),
         ({"region": "segment"}, "bounds no region"),
