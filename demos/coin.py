@@ -1,7 +1,7 @@
 """A geodesic active contour: a loop drawn round a coin shrinks until the coin's rim holds it.
 
-The weight a(z) is small on the picture's edges, so a curve is cheapest along them. x is the column
-and y the row. The picture is scikit-image's, of Greek coins from Pompeii, from the Brooklyn Museum
+The weight a(z) is small on the image's edges, so a curve is cheapest along them. x is the column
+and y the row. The image is scikit-image's, of Greek coins from Pompeii, from the Brooklyn Museum
 Collection; it has no known copyright restrictions.
 """
 
@@ -13,8 +13,8 @@ from skimage import data
 import dolfincsf as csf
 
 folder = start("coin")
-picture = data.coins()
-edges = csf.anisotropies.isotropic(weight=csf.images.edge_weight(picture, sigma=2.0))
+image = data.coins()
+edges = csf.anisotropies.isotropic(weight=csf.images.edge_weight(image, sigma=2.0))
 loop = csf.curves.ellipse(128, a=31, b=39, center=(212, 192))
 
 # Times are in pixels squared: a free circle of radius r vanishes at t = r²/2.
@@ -25,7 +25,7 @@ save(solution, folder)
 
 figure = Figure(figsize=(6, 4.7), dpi=150, layout="constrained")
 ax = figure.add_subplot()
-ax.imshow(picture, cmap="gray")
+ax.imshow(image, cmap="gray")
 ax.fill(*loop.T, fill=False, color="#7fd4ff", linestyle="--", linewidth=1.2, label="start")
 ax.fill(*solution.curves[-1].T, fill=False, color="#ff4d4d", linewidth=1.6, label="end")
 ax.set(xlabel="column $x$", ylabel="row $y$")

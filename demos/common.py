@@ -26,24 +26,24 @@ def start(demo: str) -> Path:
 
 
 def save(solution: csf.Solution, folder: Path) -> None:
-    """Write the result, with its summary picture, over that of an earlier run."""
+    """Write the result, with its summary plot, over that of an earlier run."""
     solution.save(folder, overwrite=True)
     print(solution.message)
-    print(f"Picture: {folder / 'summary.png'}")
+    print(f"Plot: {folder / 'summary.png'}")
 
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG for the screen and a PDF for print."""
     figure.savefig(path)
     figure.savefig(path.with_suffix(".pdf"))
-    print(f"Picture: {path}")
+    print(f"Plot: {path}")
 
 
 def save_surface(solution: csf.Solution, path: Path, times: Sequence[float] | None = None) -> None:
-    """Write the 3D picture, or say what to install for it."""
+    """Write the 3D plot, or say what to install for it."""
     try:
         csf.plots.surface(solution, path, times=times)
     except InstallationError as error:
         print(f"{path.name} was not drawn. {error}", file=sys.stderr)
     else:
-        print(f"Picture: {path}")
+        print(f"Plot: {path}")

@@ -49,4 +49,4 @@ if __name__ == "__main__":
     )  # fmt: skip
     if is_first_rank():
         print((folder / "orders.txt").read_text("utf-8"), end="")
-        print(f"Picture: {folder / 'orders.png'}")
+        print(f"Plot: {folder / 'orders.png'}")

@@ -1,7 +1,7 @@
 """The paper's last experiment: a loop that misses one of the two high mountains vanishes.
 
 Nothing holds it back, so it climbs the highest peak, at (1, √3), and shrinks to a point there.
-The paper's pictures stop at t = 4; this run goes on to the end.
+The paper's plots stop at t = 4; this run goes on to the end.
 """
 
 from common import save, save_surface, start

@@ -49,7 +49,7 @@ def compile_demos() -> None:
     compile_form(sixfold, forcing=lambda z, nu, t: 1.15 / sixfold.gamma(z, nu))
     compile_form(anisotropies.elliptic(0.5), term=source)
     compile_form(anisotropies.isotropic(weight=csf.images.edge_weight(np.eye(16), sigma=2.0)))
-    for energy in (None, sixfold):  # a network has its own form
+    for energy in (None, anisotropies.kfold(4, 0.01), sixfold):  # a network has its own form
         csf.solve(csf.Network([csf.curves.segment(9)]), energy, t_end=1e-5)
 
 

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 from skimage import data, filters, measure, morphology
 
@@ -33,7 +34,7 @@ def run(tmp_path, monkeypatch):
 
 
 @pytest.mark.mpi
-def test_sixfold_runs_once_under_mpiexec_and_says_where_its_picture_is(tmp_path, monkeypatch):
+def test_sixfold_runs_once_under_mpiexec_and_says_where_its_plot_is(tmp_path, monkeypatch):
     monkeypatch.delenv("DOLFINCSF_RESULTS", raising=False)
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
     command = [mpiexec, "-n", "2", sys.executable, DEMOS / "sixfold.py"]
@@ -42,7 +43,7 @@ def test_sixfold_runs_once_under_mpiexec_and_says_where_its_picture_is(tmp_path,
     monkeypatch.setenv("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
     # Passing os.environ leaves out what the MPI of this process has set behind Python's back.
     output = subprocess.check_output(command, cwd=tmp_path, env=os.environ, text=True, timeout=300)
-    assert output.count("Picture: results/sixfold/summary.png") == 1
+    assert output.count("Plot: results/sixfold/summary.png") == 1
     with Image.open(tmp_path / "results/sixfold/summary.png") as picture:
         assert picture.width > 1000
     solution = csf.load(tmp_path / "results/sixfold")
@@ -129,3 +130,36 @@ def test_ostwald_ripening_keeps_the_area_and_leaves_the_largest(run):
     assert 1 < len(last) < 8
     largest = sorted(first, key=lambda part: part.area)[-len(last) :]
     assert all(solution.shapes[-1].geometry.contains(part.centroid) for part in largest)
+
+
+def test_the_drop_loses_area_at_twice_its_angle_and_the_crystal_is_winterbottoms(run):
+    folder = run("drop")
+    rows = csf.load(folder / "shrinking").diagnostics
+    assert rows["area"] == pytest.approx(1.6 - 2 * np.pi / 3 * rows["t"], abs=2e-3)
+
+    # Among all shapes on the wall, only the cut Wulff shape W has E² = 4|W|A.
+    theta = np.linspace(0, 2 * np.pi, 4000, endpoint=False)
+    gamma, slope = 1 + 0.05 * np.cos(4 * (theta - 0.3)), -0.2 * np.sin(4 * (theta - 0.3))
+    wulff = (gamma + 1j * slope) * np.exp(1j * theta)
+    cap = shapely.Polygon(np.column_stack([wulff.real, wulff.imag])) & shapely.box(-2, 0.5, 2, 2)
+    rows = csf.load(folder / "relaxing").diagnostics
+    assert rows["area"] == pytest.approx(1.6, rel=1e-9)
+    assert 0 < rows["energy"][-1] ** 2 / (4 * cap.area * 1.6) - 1 < 1e-3
+
+
+def test_grain_growth_follows_von_neumann_and_favours_low_angle_boundaries(run):
+    folder = run("grain_growth", "16")
+    equal, textured = (csf.load(folder / name) for name in ("equal", "read_shockley"))
+    assert equal.area_drift < 0.01
+    for solution in (equal, textured):
+        assert len(solution.shapes[-1].grains) < 12
+        assert sum(solution.shapes[-1].areas.values()) == pytest.approx(1, abs=1e-9)
+
+    def low_angle_length(network):
+        return shapely.length([*map(shapely.LineString, network.curves)]) @ (network.tension < 1)
+
+    rows = textured.diagnostics
+    first, last = map(low_angle_length, (textured.shapes[0], textured.shapes[-1]))
+    assert rows["low_angle"][[0, -1]] == pytest.approx([first, last])
+    assert last / rows["length"][-1] > first / rows["length"][0] > 0
+    assert (folder / "statistics.png").is_file()
