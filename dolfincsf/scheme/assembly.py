@@ -108,6 +108,9 @@ class Assembler:
         """Get ready to iterate in this way."""
         self.step[symbols.PICARD_INDEX] = strategy.picard
 
+    def damp(self, update: Array) -> None:
+        """Shorten a flat Newton update where it cannot be trusted."""
+
     @property
     def is_settled(self) -> bool:
         """Whether the last iteration has kept the equations as they were."""

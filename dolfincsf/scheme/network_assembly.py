@@ -1,5 +1,6 @@
 """Assemble a network's form, with each curve's ℓ and the ends on walls."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from petsc4py import PETSc
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.faces import enclosed_area
 from dolfincsf.geometry.layout import ANGLE, MOBILITY, TENSION, Layout
-from dolfincsf.geometry.vectors import Array, dot, rotated
+from dolfincsf.geometry.vectors import Array, dot, norms, rotated
 from dolfincsf.model import symbols
 from dolfincsf.model.boundaries import wetting_energy
 from dolfincsf.model.measures import Measures
@@ -26,6 +27,9 @@ COLLAPSE = 0.01
 #: With midway normals, a grain loses area at its exact rate even if it has too little left, so
 #: there may be no solution. A curve takes the old ones once an edge shrinks to this fraction.
 SHRINKING = 0.3
+#: An update moves a node by at most this many times √(MγΔt), and half its displacement so far.
+#: Otherwise one collapsing grain can throw the whole iteration off. Less would slow the others.
+TRUST = 3
 
 
 class NetworkAssembler(Assembler):
@@ -112,6 +116,13 @@ class NetworkAssembler(Assembler):
         if is_dropped.any():
             midway[is_dropped], self._tabulated_u[:] = 0, np.nan
         return bool(is_dropped.any())
+
+    def damp(self, update: Array) -> None:
+        """Shorten a flat Newton update at the nodes that it would throw far beyond their reach."""
+        at_nodes, update[self.u.size :] = update[: self.u.size].reshape(-1, 2), 0
+        reach = math.sqrt(self._dt * self._boundaries.typical_diffusivity(self._old))
+        trusted = TRUST * reach + norms(self.u) / 2
+        at_nodes *= (trusted / np.maximum(norms(at_nodes), trusted))[:, None]
 
     @property
     def is_settled(self) -> bool:

@@ -142,6 +142,8 @@ class Newton:
         }
         if strategy.line_search == "bisection" and "snes_linesearch_type" not in self._options:
             defaults |= compat.bisection(snes, self._residual)
+        if strategy.is_damped:
+            snes.setLineSearchPreCheck(self._damp)
         with self._options_set(defaults):
             snes.setFromOptions()
         if self._options.keys().isdisjoint({"snes_rtol", "snes_atol", "snes_stol"}):
@@ -182,6 +184,10 @@ class Newton:
             self._assemble_jacobian(P)
         if J != P:
             J.assemble()
+
+    def _damp(self, iterate: PETSc.Vec, update: PETSc.Vec) -> bool:
+        self._assembler.damp(update.array)
+        return True
 
     def _create_matrix(self) -> PETSc.Mat:
         matrix = self._assembler.create_matrix()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from dolfincsf.scheme.compat import MINIMUM_DEGREE
+
 
 @dataclass(frozen=True, eq=False)
 class Strategy:
@@ -12,6 +14,7 @@ class Strategy:
     patience: int  # give up after so many iterations that do not halve the residual
     picard: float = 0.0  # the weight of the Picard matrix; for a network, 1 keeps the old ℓ
     midway: float = 0.0  # the fraction of the step at which a network's normals are taken
+    is_damped: bool = False  # the assembler shortens each update where it is too long
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,8 @@ PLAN = Plan(
 )
 
 #: Full Newton steps, each with a new Jacobian: that of a short boundary changes fast.
-FRESH = Strategy("basic", 16, 16, midway=0.5)
+FRESH = Strategy("basic", 24, 24, midway=0.5, is_damped=True)
 #: With the old normals, the step makes a convex function least. With the old ℓ too, a smooth one.
 NETWORK_PLAN = Plan(
-    FRESH, [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]], "nd"
+    FRESH, [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]], MINIMUM_DEGREE
 )

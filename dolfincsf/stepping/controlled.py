@@ -27,7 +27,9 @@ MOST_REJECTIONS = 40
 #: A run is stuck once this many of the paper's steps have failed within this fraction of its time.
 STUCK_FAILURES, STUCK_TIME = 100, 1e-4
 #: A plain step is taken in the place of a doubled one that would not be this many times as long.
-PLAIN_BELOW = 1.9
+PLAIN_BELOW = 3
+#: The first plain step is shortened by this factor, since the given angles are rarely balanced.
+FIRST_PLAIN = 1 / 8
 #: A failure is final in a step that is this fraction of a plain one.
 LAST_RETREAT = 1e-3
 
@@ -80,7 +82,7 @@ class ControlledSteps[C: Reshaped]:
             self._history = History(past.ages, differences)
         self._plain_dt = reshaper.shortest_step(start, scales)
         if not self._dt and self._plain_dt:
-            self._method, self._dt = PLAIN, self._plain_dt
+            self._method, self._dt = PLAIN, FIRST_PLAIN * self._plain_dt
         elif not self._dt:
             time_scale = self._problem.time_scale(start.curves, scales.thickness)
             self._dt = DOUBLING_ERROR * scales.tolerance * time_scale
@@ -165,7 +167,8 @@ class ControlledSteps[C: Reshaped]:
         """What Newton's method may leave. More would swamp the estimates of a slow curve."""
         u = self._history.straight_on(dt)
         motion = float(np.linalg.norm(u)) / math.sqrt(len(u))
-        return self._tolerance * min(
+        tolerance = scales.tolerance if self._method == PLAIN else self._tolerance
+        return tolerance * min(
             NEWTON_ERROR * scales.thickness, NEWTON_ERROR_PER_MOTION * motion
         )
 
@@ -192,11 +195,11 @@ class ControlledSteps[C: Reshaped]:
         most = min(0.9 / math.sqrt(limit + 1e-30), 3.0 if accepted else 0.9)
         usable = max(len(self._history.ages), 1) if methods.allows_bdf(self._problem) else 1
         self._method, factor = methods.best_next(errors[:usable], most, self._method)
-        was_cut_short = dt < self._dt and factor > 1
+        planned, was_cut_short = self._dt, dt < self._dt and factor > 1
         self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
-        if self._dt < PLAIN_BELOW * self._plain_dt:
-            within_limits = dt * 0.9 / math.sqrt(limit + 1e-30)
-            self._method, self._dt = PLAIN, min(self._plain_dt, within_limits)
+        if dt * math.sqrt(methods.AIM / (errors[0] + 1e-30)) < PLAIN_BELOW * self._plain_dt:
+            longest = min(max(GROWTH * dt, planned), dt * 0.9 / math.sqrt(limit + 1e-30))
+            self._method, self._dt = PLAIN, min(self._plain_dt, longest)
 
     def carry(self, cut: C) -> None:
         """Go on with the cut curves."""

@@ -26,6 +26,8 @@ from dolfincsf.stepping.scales import Scales, network_scales
 
 #: The fraction of its length that a boundary may lose in a step, unless that is the shortest.
 LARGEST_LOSS = 0.5
+#: Its thickness is only a fifth of a boundary, so a network's steps may err this many times more.
+ERROR_SCALE = 5
 #: The shortest step is at most this fraction of the life of a circle that the forcing balances.
 FORCED_STEP = 0.1
 
@@ -88,7 +90,7 @@ class NetworkReshaper(Reshaper[Outcome]):
         old, moved = trial.start.curves, trial.start.curves.moved(trial.u)
         mean, motion = (_mean_across(moved, each) for each in (at_nodes[0], trial.u))
         loss = float(losses(old, moved).max(initial=0)) / LARGEST_LOSS
-        return [max(doubling_error(mean, motion, trial.scales), loss**2)], 0.0
+        return [max(doubling_error(mean / ERROR_SCALE, motion, trial.scales), loss**2)], 0.0
 
     def constrained(self, curves: Curves, u: Array) -> Array:
         """An extrapolated displacement, with the ends back on their walls and the area restored."""

@@ -1,0 +1,94 @@
+"""Grain growth from 200 Voronoi cells until a quarter are gone, beside Surface Evolver.
+
+The error is the fraction of the map's middle that lies in another grain than in a converged run.
+The rim is left out, since Evolver's ends cannot pass the corners of the square.
+
+``python -m benchmarks.evolver_grains`` repeats the search for Evolver's best settings.
+"""
+
+import contextlib
+import functools
+import itertools
+import math
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+import dolfincsf as csf
+from benchmarks.timing import race
+
+GRAINS, T_END = 200, 0.003
+MIDDLE, CONVERGED = shapely.box(0.1, 0.1, 0.9, 0.9), 5e-5
+
+
+class Settings(NamedTuple):
+    """As in Evolver's own example of grain growth, it weeds out the edges below √(2 Δt)."""
+
+    longest: float  # edges above this are halved
+    step: float  # over the square of that
+    junctions: float  # their mobility. 2 makes up for the drag that Evolver puts along their arms
+
+
+def datafile(network: csf.Network, settings: Settings) -> str:
+    longest = settings.longest
+    steps = 2 * math.ceil(T_END / (2 * settings.step * longest**2))
+    lines = ["STRING", "SPACE_DIMENSION 2", "AREA_NORMALIZATION", "AUTOPOP", f"AUTOCHOP {longest}"]
+    lines += [f"SCALE {T_END / steps!r} FIXED"]
+    march = f"g {steps}"
+    if settings.junctions != 1:
+        lines += ["define vertex attribute ease real", "MOBILITY ease"]
+        march = f"{{set vertex ease (valence > 2 ? {settings.junctions} : 1); g 2}} {steps // 2}"
+    walls = [(0, 0), (0, 1), (1, 0), (1, 1)]
+    lines += [f"constraint {i}\nformula: x{k + 1} = {c}" for i, (k, c) in enumerate(walls, 1)]
+    numbers: dict[tuple[float, ...], int] = {}
+    edges = []
+    for curve in network.curves:
+        count = math.ceil(1.4 * math.dist(curve[0], curve[-1]) / longest)
+        points = np.linspace(curve[0], curve[-1], count + 1).tolist()
+        edges += itertools.pairwise(numbers.setdefault(tuple(p), len(numbers) + 1) for p in points)
+    lines.append("vertices")
+    for point, number in numbers.items():
+        on = [f"constraint {i}" for i, (k, c) in enumerate(walls, 1) if point[k] == c]
+        lines.append(" ".join(map(str, [number, *point, *on])))
+    lines += ["edges", *(f"{j} {a} {b}" for j, (a, b) in enumerate(edges, 1)), "read"]
+    lines += ["quiet on", march, "quiet off"]
+    ends = "ee.vertex[1].x, ee.vertex[1].y, ee.vertex[2].x, ee.vertex[2].y"
+    lines += [f'foreach edge ee do printf "EDGE %.12f %.12f %.12f %.12f\\n", {ends}', "quit 0"]
+    return "\n".join(lines) + "\n"
+
+
+def evolver_grains(network: csf.Network, settings: Settings, timeout: float = 600) -> np.ndarray:
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "grains.fe").write_text(datafile(network, settings))
+        output = subprocess.run(
+            ["evolver", "-x", "grains.fe"], cwd=folder, stdin=subprocess.DEVNULL,
+            capture_output=True, text=True, check=True, timeout=timeout,
+        ).stdout  # fmt: skip
+    edges = np.array(re.findall(r"EDGE (-?\d\S+) (\S+) (\S+) (\S+)", output), float)
+    return shapely.linestrings(edges.reshape(-1, 2, 2))
+
+
+def our_grains(network: csf.Network, tolerance: float) -> np.ndarray:
+    last = csf.solve(network, t_end=T_END, tolerance=tolerance).shapes[-1]
+    return np.array([shapely.LineString(curve) for curve in last.curves])
+
+
+def faces(lines: np.ndarray) -> np.ndarray:
+    found = shapely.polygonize(shapely.get_parts(shapely.union_all([*lines, MIDDLE.exterior])))
+    parts = shapely.get_parts(found)
+    return parts[shapely.contains(MIDDLE, shapely.point_on_surface(parts))]
+
+
+def error(lines: np.ndarray, converged: np.ndarray) -> float:
+    """Grains are paired by their largest overlap, and the worse of the two directions counts."""
+    own, other = faces(lines), faces(converged)
+    i, j = shapely.STRtree(other).query(own)
+    overlaps = np.zeros((len(own), len(other)))
+    overlaps[i, j] = shapely.area(shapely.intersection(own[i], other[j]))
+    return 1 - min(overlaps.max(axis=0).sum(), overlaps.max(axis=1).sum()) / MIDDLE.area
