@@ -17,6 +17,8 @@ NAMES = [
     "regions",
     "level_sets",
     "label_smoothing",
+    "grains",
+    "evolver_grains",
 ]
 
 if __name__ == "__main__":

@@ -6,12 +6,9 @@ The rim is left out, since Evolver's ends cannot pass the corners of the square.
 ``python -m benchmarks.evolver_grains`` repeats the search for Evolver's best settings.
 """
 
-import contextlib
-import functools
 import itertools
 import math
 import re
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -21,7 +18,6 @@ import numpy as np
 import shapely
 
 import dolfincsf as csf
-from benchmarks.timing import race
 
 GRAINS, T_END = 200, 0.003
 MIDDLE, CONVERGED = shapely.box(0.1, 0.1, 0.9, 0.9), 5e-5
@@ -33,6 +29,11 @@ class Settings(NamedTuple):
     longest: float  # edges above this are halved
     step: float  # over the square of that
     junctions: float  # their mobility. 2 makes up for the drag that Evolver puts along their arms
+
+
+#: The fastest that ``search`` finds for errors of about 2%, 1% and its least, and our tolerances.
+BEST = [Settings(0.02, 0.06, 1.6), Settings(0.01, 0.025, 2), Settings(0.007, 0.05, 1.8)]
+TOLERANCES = [1e-2, 6e-3, 2.5e-3, 1e-3]
 
 
 def datafile(network: csf.Network, settings: Settings) -> str:
@@ -92,3 +93,35 @@ def error(lines: np.ndarray, converged: np.ndarray) -> float:
     overlaps = np.zeros((len(own), len(other)))
     overlaps[i, j] = shapely.area(shapely.intersection(own[i], other[j]))
     return 1 - min(overlaps.max(axis=0).sum(), overlaps.max(axis=1).sum()) / MIDDLE.area
+
+
+def search() -> None:
+    """Print each setting with which Evolver gets to the end."""
+    network = csf.Network.voronoi(GRAINS)
+    converged = our_grains(network, CONVERGED)
+    grid = itertools.product(
+        (0.02, 0.014, 0.01, 0.007, 0.005), (0.01, 0.025, 0.05, 0.06, 0.1), (1, 1.6, 1.8, 2)
+    )
+    for settings in itertools.starmap(Settings, grid):
+        with contextlib.suppress(subprocess.SubprocessError):
+            ((seconds, lines),) = race(
+                functools.partial(evolver_grains, network, settings, timeout=30), rounds=1
+            )
+            print(f"{settings}: error {error(lines, converged):.1e}, {seconds:.2f} s", flush=True)
+
+
+def main() -> None:
+    if not shutil.which("evolver"):
+        print("Surface Evolver is not installed. Debian has it as evolver-nox.")
+        return
+    network = csf.Network.voronoi(GRAINS)
+    converged = our_grains(network, CONVERGED)
+    runs = {f"Evolver, {each}": functools.partial(evolver_grains, network, each) for each in BEST}
+    for tolerance in TOLERANCES:
+        runs[f"tolerance {tolerance:g}"] = functools.partial(our_grains, network, tolerance)
+    for name, (seconds, lines) in zip(runs, race(*runs.values(), rounds=3), strict=True):
+        print(f"{name}: error {error(lines, converged):.1e}, {seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    search()

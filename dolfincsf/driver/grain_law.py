@@ -17,11 +17,17 @@ def rate_errors(problem: Problem, old: Curves, moved: Curves, dt: float) -> tupl
     """The grains' labels, and the errors of their dA/dt over Mγπ/3; NaN where there is no law."""
     faces, own, boundaries = faces_of(old), layout_of(old).links.properties, problem.boundaries
     assert boundaries is not None
-    rate = boundaries.diffusivity * own[0, TENSION] * own[0, MOBILITY]
     turns = faces.sums(_corners(faces, moved, boundaries.pull * own[0, TENSION]))
     turns -= 2 * np.pi * np.sign(faces.areas)
-    labels, errors = faces.by_grain((faces.areas_of(moved) - faces.areas) / (rate * dt) - turns)
-    return labels, np.abs(errors) / (np.pi / 3)
+    rates = (faces.areas_of(moved) - faces.areas) / (mullins_rate(problem, old) * dt)
+    labels, errors = faces.by_grain(rates - turns / (np.pi / 3))
+    return labels, np.abs(errors)
+
+
+def mullins_rate(problem: Problem, curves: Curves) -> float:
+    """Mγπ/3, which each junction adds to a grain's dA/dt."""
+    assert problem.boundaries is not None
+    return problem.boundaries.typical_diffusivity(curves) * np.pi / 3
 
 
 def has_law(problem: Problem, curves: Curves) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dolfincsf.driver.grain_law import has_law, rate_errors
+from dolfincsf.driver.grain_law import has_law, mullins_rate, rate_errors
 from dolfincsf.driver.settings import Settings
 from dolfincsf.driver.watch import LARGE_DRIFT, Taken, Watch
 from dolfincsf.geometry.curves import Curves
@@ -27,19 +27,21 @@ class NetworkWatch(Watch):
         self._may_cross = False  # each step makes sure of that
         #: Integrals over time, and sums over the grains: of the errors, and of 1.
         self._errors = self._grain_time = 0.0
+        #: The area that those errors have misplaced, as a fraction of the grains'.
+        self._misplaced = 0.0
         #: When and where an end was first held at the end of its wall.
         self._held = np.full(3, math.nan)
 
     def memory(self) -> dict[str, Array]:
         """What a resumed run needs to reach the same verdicts."""
-        own = np.array([self._errors, self._grain_time, *self._held])
+        own = np.array([self._errors, self._grain_time, self._misplaced, *self._held])
         return super().memory() | {"network_watch": own}
 
     def recall(self, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
         super().recall(memory)
-        self._errors, self._grain_time = memory["network_watch"][:2].tolist()
-        self._held = np.array(memory["network_watch"][2:])
+        self._errors, self._grain_time, self._misplaced = memory["network_watch"][:3].tolist()
+        self._held = np.array(memory["network_watch"][3:])
 
     def observe(self, taken: Taken[Any]) -> None:
         """Take in a step."""
@@ -48,8 +50,11 @@ class NetworkWatch(Watch):
         if has_law(self._problem, old):
             labels, errors = rate_errors(self._problem, old, taken.moved, dt)
             is_lawful = np.isfinite(errors) & ~np.isin(labels, list(cut.labels if cut else ()))
-            self._errors += dt * float(errors[is_lawful].sum())
+            self._errors += (error := dt * float(errors[is_lawful].sum()))
             self._grain_time += dt * int(is_lawful.sum())
+            if error:
+                area = float(faces_of(old).grain_areas[1].sum())
+                self._misplaced += error * mullins_rate(self._problem, old) / area
         faces = faces_of(taken.now.curves)
         if math.isnan(self._held[0]) and (is_held := faces.layout.walls.is_end(faces.places)).any():
             place = faces.points[faces.layout.sliding[is_held.argmax()]]
@@ -72,8 +77,10 @@ class NetworkWatch(Watch):
         return remarks
 
     def _drift_remarks(self, settings: Settings, advice: str) -> list[str]:
-        tolerance, drift = settings.tolerance, self.area_drift or 0
-        if drift <= LARGE_RATE_ERROR * min(tolerance or LARGE_DRIFT / 10, LARGE_DRIFT):
+        tolerance = min(settings.tolerance or LARGE_DRIFT / 10, LARGE_DRIFT)
+        drift = self.area_drift or 0
+        # The rates are off while the first angles settle, which in a short run is all the time.
+        if drift <= LARGE_RATE_ERROR * tolerance or self._misplaced <= tolerance:
             return []
         return [
             f"The grains' dA/dt differs from von Neumann and Mullins' law by {100 * drift:.3g}% of "

@@ -133,13 +133,16 @@ class Walls:
         first = sums[self.firsts[chain]]
         return sums[k] - first + density[k] * along, sums[self.lasts[chain] + 1] - first
 
-    def slide(self, points: Array, k: Indices, pushes: Array) -> Places:
-        """Walk from the segments k to the places that make distance²/2 + push × ∫σ ds least."""
+    def slide(self, points: Array, k: Indices, pushes: Array, way: Array) -> tuple[Places, Array]:
+        """Walk from the segments k to the places that make distance²/2 + push × ∫σ ds least.
+
+        None passes a corner against its ``way``, which is ±1 or 0. Returns the ways too.
+        """
 
         def best(k: Indices) -> Array:
             return dot(points - self.starts[k], self.tangents[k]) - pushes * self.wetting[k]
 
-        along, way = best(k), np.zeros(len(k))
+        along = best(k)
         for _ in self.lengths:
             # None turns back: it then belongs on the corner that it has just passed.
             goes_on = (along > self.lengths[k]) & (self.following[k] >= 0) & (way >= 0)
@@ -148,7 +151,7 @@ class Walls:
                 break
             k = np.select([goes_on, goes_back], [self.following[k], self.previous[k]], k)
             along, way = best(k), way + goes_on - goes_back
-        return Places(k, along.clip(0, self.lengths[k]))
+        return Places(k, along.clip(0, self.lengths[k])), np.sign(way)
 
 
 type _Chain = list[tuple[Array, float]]

@@ -42,6 +42,7 @@ def element(described: Any) -> Any:
         return cpp.fem.FiniteElement_float64(scalar, described.block_size, False)
     return fem.finiteelement(_INTERVAL, described, np.float64)._cpp_object
 
+
 #: An ordering for LU. On a grain map, PETSc's own takes nine times as long as SuiteSparse's.
 MINIMUM_DEGREE = "amd" if PETSc.Sys.hasExternalPackage("suitesparse") else "qmd"
 

@@ -28,6 +28,7 @@ class Sliders:
         self._x_old, self._compliance = x_old[self._nodes], compliance
         self._segments = self._walls.nearest(self._x_old).segments
         self._is_held = np.zeros(len(self._nodes), dtype=bool)
+        self._ways = np.zeros(len(self._nodes))  # in which each has last passed a corner
         #: None has changed its segment in the last iteration.
         self.is_settled = True
 
@@ -36,8 +37,10 @@ class Sliders:
         walls, nodes, ahead = self._walls, self._nodes, LOOK_AHEAD * self._compliance
         u, forces, uncovering = u[nodes], residual[nodes], self._layout.uncovering
         target = self._x_old + u - ahead[:, None] * forces
-        places = walls.slide(target, self._segments, ahead * uncovering)
+        # One that turns back stops in the corner first. Else it could swing across it for ever.
+        places, ways = walls.slide(target, self._segments, ahead * uncovering, self._ways)
         k, is_held = places.segments, walls.is_corner(places)
+        self._ways = ways * ~is_held
         is_same = np.where(is_held, self._is_held, ~self._is_held & (k == self._segments))
         self._segments, self._is_held, self.is_settled = k, is_held, bool(is_same.all())
         self._tangents = t = walls.tangents[k] * ~is_held[:, None]

@@ -49,5 +49,7 @@ PLAN = Plan(
 FRESH = Strategy("basic", 24, 24, midway=0.5, is_damped=True)
 #: With the old normals, the step makes a convex function least. With the old ℓ too, a smooth one.
 NETWORK_PLAN = Plan(
-    FRESH, [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]], MINIMUM_DEGREE
+    FRESH,
+    [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]],
+    MINIMUM_DEGREE,
 )

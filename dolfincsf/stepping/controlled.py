@@ -168,9 +168,7 @@ class ControlledSteps[C: Reshaped]:
         u = self._history.straight_on(dt)
         motion = float(np.linalg.norm(u)) / math.sqrt(len(u))
         tolerance = scales.tolerance if self._method == PLAIN else self._tolerance
-        return tolerance * min(
-            NEWTON_ERROR * scales.thickness, NEWTON_ERROR_PER_MOTION * motion
-        )
+        return tolerance * min(NEWTON_ERROR * scales.thickness, NEWTON_ERROR_PER_MOTION * motion)
 
     def _finish(self, step: Step, curves: Curves, dt: float, correction: Array | None) -> bool:
         """Measure an accurate step, and say if it had to be altered to keep the scheme's promises.

@@ -24,7 +24,8 @@ SAMPLE_TIMES, SAMPLED_EDGES = np.linspace(0, 1, 17)[:, None], 64
 def limit_ratio(problem: Problem, start: Start, dt: float, u: Array, scales: Scales) -> float:
     """How much of its tightest limit the step by ``u`` uses. That grows about like dt²."""
     curves, tolerance, ratios = start.curves, scales.tolerance, [0.0]
-    if problem.varies or problem.varying_forcing or (problem.forced and not problem.is_region):
+    is_lone_curve = not problem.is_region and problem.boundaries is None
+    if problem.varies or problem.varying_forcing or (problem.forced and is_lone_curve):
         # Uniform motion has no error of its own, and could jump over a ridge or the centre.
         longest = math.sqrt(tolerance) * scales.length / (2 * math.pi)
         longest = min(longest, PIXELS_PER_STEP * problem.pixel)
