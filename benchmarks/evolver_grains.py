@@ -6,9 +6,12 @@ The rim is left out, since Evolver's ends cannot pass the corners of the square.
 ``python -m benchmarks.evolver_grains`` repeats the search for Evolver's best settings.
 """
 
+import contextlib
+import functools
 import itertools
 import math
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,6 +21,7 @@ import numpy as np
 import shapely
 
 import dolfincsf as csf
+from benchmarks.timing import race
 
 GRAINS, T_END = 200, 0.003
 MIDDLE, CONVERGED = shapely.box(0.1, 0.1, 0.9, 0.9), 5e-5
