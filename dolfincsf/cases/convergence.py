@@ -201,10 +201,10 @@ def _shapes(out: Path, level: int) -> dict[float, Any]:
 
 
 def _write(table: Orders, out: Path) -> Orders:
-    from dolfincsf.plots.orders import log_log  # only the first rank loads Matplotlib
+    from dolfincsf import plots  # only the first rank loads Matplotlib
 
     contents = [text.encode() for text in (table.as_text(), table.as_csv(), table.as_latex())]
-    figure = log_log(table)
+    figure = plots.orders(table.columns())
     for name in FILES[len(contents) :]:
         figure.savefig(picture := io.BytesIO(), format=name.rpartition(".")[2])
         contents.append(picture.getvalue())

@@ -6,6 +6,7 @@ All follow the current Matplotlib style. ``units={"length": "µm", "time": "s"}`
 labels, and converts nothing. A loaded result is drawn just as a fresh one.
 """
 
+from dolfincsf.plots.convergence import orders
 from dolfincsf.plots.film import animation
 from dolfincsf.plots.growth import grain_sizes
 from dolfincsf.plots.history import diagnostics
@@ -21,6 +22,7 @@ __all__ = [
     "diagnostics",
     "grain_sizes",
     "grains",
+    "orders",
     "summary",
     "surface",
 ]

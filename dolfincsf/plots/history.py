@@ -73,7 +73,7 @@ def _telling(solution: Result) -> list[str]:
     names = [name for name in LABELS if name in rows]
     names = [name for name in names if name not in OPTIONAL or np.ptp(rows[name]) > 0]
     if not has_area(solution):
-        names.remove("area")
+        names = [name for name in names if name not in ("area", "grains")]
     return names + [name for name in rows if name not in LABELS and name not in COLUMNS]
 
 
@@ -96,6 +96,8 @@ def draw_history(ax: Axes, solution: Result, name: str, units: Units) -> None:
         drawstyle="steps-post" if name in _COUNTS else "default",
     )  # fmt: skip
     label = LABELS.get(name) or style.plain(name)
+    if name == "phi" and "grains" in solution.diagnostics:
+        label = "upper bound on $E$"
     ax.set(xlabel=units.label("$t$", "t"), ylabel=units.label(label, name))
     style.as_graph(ax)
     ax.locator_params("y", integer=name in INTEGER_COLUMNS)
@@ -107,6 +109,8 @@ def draw_history(ax: Axes, solution: Result, name: str, units: Units) -> None:
         # Left alone, the axis would blow rounding errors up into a trend.
         ax.set_ylim(*sorted(values[0] * np.array([0.95, 1.05])))
     elif name == "ratio":
+        if values.max() > 30 * np.median(values):  # as when a boundary or a part vanishes
+            ax.set_yscale("log")
         ax.set_ylim(bottom=1)
 
 

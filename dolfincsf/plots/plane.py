@@ -91,8 +91,10 @@ def draw_network(
     """The grains and their boundaries. What the backdrop's arrays show stays visible."""
     is_covering = any(name in arrays for name in ("weight", "surface", "domain"))
     patches = fill.add_grains(ax, network, colours, 0.45 if is_covering else 1)
+    # The grains' colours are light in every style.
+    colour = "0.15" if len(network.areas) > 1 and not is_covering else style.grey(0.15)
     return patches + ax.plot(
-        *fill.as_one_line(network._boundary).T, "-", color=style.grey(0.15),
+        *fill.as_one_line(network._boundary).T, "-", color=colour,
         linewidth=fill.boundary_width(network), scalex=False, scaley=False,
     )  # fmt: skip
 
@@ -132,6 +134,10 @@ def add_time_bar(ax: Axes, times: Array, shown: int, units: Units) -> None:
     label = units.label("$t$", "t")
     if shown < len(times):
         label += f",  {shown} of {len(times):,} saved times"
+    cell = ax.get_subplotspec()
+    if cell and style.figure_of(ax).get_layout_engine() is None and not ax.child_axes:
+        # Nothing else would keep the bar off the next panel.
+        ax.set_subplotspec(cell.subgridspec(1, 2, width_ratios=(7, 3), wspace=0)[0])
     bar = ax.figure.colorbar(style.time_colours(times), cax=ax.inset_axes((1.03, 0, 0.035, 1)))
     bar.set_label(label, rotation=0 if label == "$t$" else 90, labelpad=8)
     bar.ax.spines["outline"].set_visible(False)

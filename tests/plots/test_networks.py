@@ -55,6 +55,13 @@ def test_the_summary_of_a_map_shows_its_first_and_last_state():
     assert csf.plots.diagnostics(COARSENED).axes[-1].get_ylabel() == "grains"
 
 
+def test_a_network_without_grains_has_no_panel_for_them_and_its_phi_is_a_bound():
+    pinned = csf.Network([csf.curves.segment(5)])
+    figure = csf.plots.diagnostics(solution_of_networks([pinned, pinned]))
+    labels = {ax.get_ylabel() for ax in figure.axes}
+    assert "upper bound on $E$" in labels and not labels & {"area", "grains"}
+
+
 def test_a_film_ends_in_the_colour_of_the_last_grain(tmp_path):
     csf.plots.animation(COARSENED, tmp_path / "a.gif")
     (last,) = colours_at(csf.plots.grains(COARSENED, t=0), [(1.5, 1.5)])

@@ -65,7 +65,30 @@ def test_the_style_is_followed_and_left_as_it_was():
     assert (*figure.get_size_inches(), figure.dpi) == (3.4, 2.5, 72)
     colours = figure.axes[0].collections[0].get_colors()[:, :3]
     assert (np.ptp(colours, axis=1) == 0).all() and colours.min() > 0.15
-    assert to_hex(grains.axes[0].lines[0].get_color()) == "#d9d9d9"
+    # Boundaries lie on the grains' light colours, and walls on the background.
+    assert to_hex(grains.axes[0].lines[0].get_color()) == "#262626"
+    assert to_hex(grains.axes[0].collections[0].get_colors()[0]) == "#b2b2b2"
+
+
+def test_the_bar_of_times_stays_off_the_next_panel_of_a_figure_without_a_layout():
+    left, right = (figure := Figure(figsize=(8, 4))).subplots(1, 2)
+    for ax in (left, right):
+        csf.plots.curves(REGIONS, ax, units={"length": "µm", "time": "s"})
+    figure.draw_without_rendering()
+    assert left.get_tightbbox().x1 < right.get_tightbbox().x0
+
+
+def test_the_errors_of_a_study_go_into_the_users_axes_with_a_line_of_their_order():
+    table = {"dt": [0.4, 0.2, 0.1], "area": [8, 2, np.nan], "area_order": [np.nan, 2.1, np.nan]}
+    ax = Figure().add_subplot()
+    assert csf.plots.orders(table, ax, units={"length": "m", "time": "s"}) is ax.figure
+    errors, guide = ax.lines
+    assert errors.get_xydata().tolist() == [[0.4, 8], [0.2, 2]]
+    assert guide.get_ydata()[0] / guide.get_ydata()[1] == pytest.approx(4)
+    assert [text.get_text() for text in ax.get_legend().texts] == ["area error (m²)", "order 2"]
+    assert (ax.get_xlabel(), ax.get_yscale()) == (r"$\Delta t$ (s)", "log")
+    with pytest.raises(ValueError, match="needs the table"):
+        csf.plots.orders(REGIONS)
 
 
 def test_units_label_the_axes_as_they_were_typed():
