@@ -120,6 +120,11 @@ def test_an_archive_gives_its_only_map_or_the_one_named_labels():
         csf.read_network("two.npz")
 
 
+def test_a_saved_shape_of_a_result_is_refused_with_the_way_to_use_it():
+    with pytest.raises(ValueError, match=r"saved shape of a result.*dolfincsf\.load"):
+        csf.read_network(Path(__file__).parents[1] / "data/result-3/curves/000001.npz")
+
+
 @pytest.mark.parametrize(
     "text",
     [

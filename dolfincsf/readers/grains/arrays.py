@@ -30,6 +30,11 @@ def read(source: Source) -> NDArray[Any]:
         arrays = {"labels": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
     except (*_DAMAGE, BadZipFile, zlib.error) as error:
         raise ValueError(f"{name} is damaged, or holds pickled objects: {error}") from None
+    if arrays.keys() >= {"curve", "edge_counts"} and "labels" not in arrays:
+        raise ValueError(
+            f"{name} is a saved shape of a result, not a map of labels. Continue that run with "
+            "--resume, or start a new one from dolfincsf.load(folder).shapes[-1]"
+        )
     maps = [key for key, array in arrays.items() if np.ndim(array) > 1 or key == "labels"]
     if "labels" not in maps and len(maps) != 1:
         raise ValueError(
