@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from dolfincsf.plots import style
@@ -38,8 +39,9 @@ def orders(
 
     ax.set(xscale="log", yscale="log", ylabel="largest error over time")
     ax.set_xlabel("nodes " * (key == "nodes") + label(key))
-    values, lines, guides = np.asarray(table[key], dtype=float), [], {}
-    dashes = itertools.cycle(_DASHES)
+    values, dashes = np.asarray(table[key], dtype=float), itertools.cycle(_DASHES)
+    lines: list[Line2D] = []
+    guides: dict[float, Line2D] = {}
     for norm in norms:
         errors = np.asarray(table[norm], dtype=float)
         if not (is_shown := (errors > 0) & np.isfinite(errors)).any():
@@ -60,6 +62,10 @@ def orders(
         handles = [*lines, *guides.values()]
         low, high = ax.get_ylim()  # room for the legend, in the corner above the finest runs
         ax.set_ylim(low, high * (high / low) ** (0.08 * max(len(handles) - 3, 0)))
-        corner = "upper right" if key == "nodes" else "upper left"
-        ax.legend(handles=handles, loc=corner, frameon=False, fontsize="small")
+        ax.legend(
+            handles=handles,
+            loc="upper right" if key == "nodes" else "upper left",
+            frameon=False,
+            fontsize="small",
+        )
     return style.figure_of(ax)
