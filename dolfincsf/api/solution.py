@@ -11,14 +11,18 @@ from dolfincsf.results import grains, store
 
 
 class Solution(Result):
-    """The saved curves of a run, and the diagnostics of each of its steps."""
+    """The saved shapes of a run, and the diagnostics of each of its steps.
+
+    ``status`` is the :class:`Status` that says why it ended. For a run of one curve, ``curves`` is
+    the list of (J, 2) arrays at ``times``. ``shapes`` is that list for any run.
+    """
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a result folder, which :func:`dolfincsf.load` reads back exactly."""
         store.save(self, folder, overwrite, summary_picture)
 
     def grain_table(self) -> dict[str, np.ndarray]:
-        """Of a network: a row for each grain at each saved time.
+        """For a network: a row for each grain at each saved time.
 
         The columns are ``t``, ``label``, ``area`` and ``neighbours``, the number of grains with
         which it shares a boundary. ``pandas.DataFrame`` takes the result as it is.

@@ -139,7 +139,7 @@ def step(
     petsc_options: Mapping[str, object] | None = None,
     **law: Any,
 ) -> Array:
-    """The curve after one step of the paper's scheme from time t, for a loop of one's own.
+    """The curve after one step of the paper's scheme from time t, for your own loop.
 
     The other arguments and the errors are those of :func:`solve`. A single step neither looks for
     crossings nor follows the area law.

@@ -43,7 +43,9 @@ def convergence(
     overwrite: bool = False,
     progress: bool | None = None,
 ) -> dict[str, np.ndarray]:
-    """Run a case ever finer, and tabulate its errors. Under MPI, every rank must call this.
+    """Run a case at finer and finer settings, and tabulate its errors.
+
+    Under MPI, every rank must call this.
 
     Args:
         case: A case file, or a dict with the same keys.
@@ -53,7 +55,7 @@ def convergence(
         tolerance: Likewise, in place of dt.
         t_end: Likewise, to let each run end on a whole step. A list needs ``exact``.
         exact: ``exact(t, rho)`` gives the points at an array of ρ in [0, 1], or ``exact(t)`` gives
-            a shape. It may be named as "file.py:function". By default the finest run stands in.
+            a shape. It may be named as "file.py:function". By default the finest run is used.
         norms: Any of "hausdorff", "area", "l2" and "h1". A run's error is the largest at its saved
             times.
         resume: Run only what is missing in ``out``, and measure all errors again.
@@ -86,7 +88,9 @@ class Study:
         norms: str | Iterable[str],
     ) -> None:
         if scan is not None:
-            raise ValueError("A study makes its own scan, so remove the case's [scan] table.")
+            raise ValueError(
+                "A convergence study makes its own scan, so remove the case's [scan] table."
+            )
         self._levels, self._norms = Levels(case, lists), _checked_norms(norms)
         first, self._exact = self._levels.first, None if exact is None else _function(exact)
         if self._exact is None and "t_end" in self._levels.values:

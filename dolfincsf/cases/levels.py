@@ -28,7 +28,9 @@ class Levels:
         self.values = {key: values for key, values in lists.items() if len(set(values)) > 1}
         refined = [key for key in REFINED if key in self.values]
         if not refined:
-            raise ValueError("A study needs at least two values of nodes, dt or tolerance.")
+            raise ValueError(
+                "A convergence study needs at least two values of nodes, dt or tolerance."
+            )
         self.key = refined[0]
         for key in refined:
             _require_finer(key, self.values[key], strictly=key == self.key)

@@ -18,9 +18,22 @@ _LISTS = {
 
 @click.command(short_help="Tabulate a case's errors and orders of convergence.")
 @options.case_options
-@click.option("--exact", metavar="FILE.py:NAME", help="exact(t, rho); by default, the finest run.")
-@click.option("--norms", default="hausdorff", metavar="LIST", help="Of hausdorff, area, l2 and h1.")
-@click.option("--progress/--no-progress", default=None, help="By default, a bar on a terminal.")
+@click.option(
+    "--exact",
+    metavar="FILE.py:NAME",
+    help="The exact solution, as exact(t, rho) or exact(t). By default the finest run is used.",
+)
+@click.option(
+    "--norms",
+    default="hausdorff",
+    metavar="LIST",
+    help="The errors to measure: any of hausdorff (the default), area, l2 and h1.",
+)
+@click.option(
+    "--progress/--no-progress",
+    default=None,
+    help="Show a progress bar; by default only on a terminal.",
+)
 def convergence(
     source: str,
     out: str,

@@ -61,7 +61,7 @@ _CASE_OPTIONS = [
     set_option,
     click.option("--region", is_flag=True, help="Run CASE's file or curve as a region."),
     click.option("--network", is_flag=True, help="Run CASE's file as a grain map."),
-    click.option("--curve-index", type=int, help="Which of a file's curves, from 0."),
+    click.option("--curve-index", type=int, help="Pick one of a file's curves, counted from 0."),
     *(_option_of(setting) for setting in FIELDS if declared(setting).option),
     json_option,
 ]

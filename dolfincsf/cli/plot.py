@@ -21,18 +21,31 @@ _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
 @click.command(short_help="Draw a result or a scan.")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option(
-    "--kind", type=click.Choice(_KINDS), help="Of a result; by default curves, or grains for a map."
+    "--kind",
+    type=click.Choice(_KINDS),
+    help="For a result: the plot to draw. By default curves, or grains for a grain map.",
 )
 @click.option(
-    "--quantity", metavar="NAME", help="Of a scan: status or a diagnostic; by default energy."
+    "--quantity",
+    metavar="NAME",
+    help="For a scan: status, or the diagnostic to draw. By default energy.",
 )
 @click.option(
     "--over", multiple=True, metavar="KEY", help="A scanned key: once for lines, twice for a map."
 )
 @click.option(
-    "--unit", "units", multiple=True, metavar="QUANTITY=UNIT", help="Of a result, as in length=µm."
+    "--unit",
+    "units",
+    multiple=True,
+    metavar="QUANTITY=UNIT",
+    help="For a result: a unit for the labels, as in length=µm.",
 )
-@click.option("--out", metavar="FILE", type=click.Path(path_type=Path), help="By default in DIR.")
+@click.option(
+    "--out",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="The file to write; by default in DIR.",
+)
 def plot(
     folder: Path,
     kind: str | None,

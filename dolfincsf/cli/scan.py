@@ -15,7 +15,11 @@ _SHOWN_FAILURES = 3
 @click.command(short_help="Run every combination in a case's [scan] table.")
 @options.case_options
 @click.option("--summary-only", is_flag=True, help="Keep no result for each case.")
-@click.option("--progress/--no-progress", default=None, help="By default, a bar on a terminal.")
+@click.option(
+    "--progress/--no-progress",
+    default=None,
+    help="Show a progress bar; by default only on a terminal.",
+)
 def scan(
     source: str,
     out: str,

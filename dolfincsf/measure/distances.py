@@ -58,7 +58,10 @@ def _inside(shape: Given, curves: Curves, which: str) -> Any:
 
 def _area_of_other_labels(a: Given, b: Given) -> float:
     if not (isinstance(a, Network) and isinstance(b, Network)):
-        raise ValueError("A network has labels, so its area distance is only to another network.")
+        raise ValueError(
+            'kind="area" compares the labels of grains, so a network can be compared only to '
+            "another network. Use the Hausdorff distance."
+        )
     first, second = a.grains, b.grains
     if not (first or second) and (a.curves or b.curves):
         raise ValueError("These networks enclose no grains. Use the Hausdorff distance.")

@@ -24,7 +24,7 @@ SECONDS = 5
 
 
 def animation(solution: Result, path: str | os.PathLike[str], *, units: UnitNames = None) -> None:
-    """Write a GIF with a frame for each saved curve; of more than 126, for an even choice."""
+    """Write a GIF with a frame for each saved shape, or for up to 126 that are evenly spaced."""
     if Path(path).suffix.lower() != ".gif":
         raise ValueError(f"An animation is a GIF, so its name must end in .gif: {path}")
     labels, colours = Units(units, solution.diagnostics), colouring(solution.shapes)

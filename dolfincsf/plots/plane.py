@@ -25,7 +25,7 @@ from dolfincsf.results.kinds import CURVE, NETWORK
 
 
 def curves(solution: Result, ax: Axes | None = None, *, units: UnitNames = None) -> Figure:
-    """The saved curves, coloured by time; of more than 41, an even choice.
+    """The saved curves, coloured by time. If there are many, up to 41 that are evenly spaced.
 
     Behind them are a graph's contour lines, a weight in grey (dark where it is small) and the
     domain's edge. A cross marks where the curve vanished, and dots mark pinned ends. Of a
@@ -52,7 +52,7 @@ def grains(
     ax = style.panel(ax)
     if isinstance(solution, Network):
         if t is not None:
-            raise ValueError("t picks a state of a solution, but a Network has only one.")
+            raise ValueError("t picks a state of a solution. For a Network, leave t out.")
         _draw_fixed_parts(ax, solution._boundary, solution.walls)
         _set_view(ax, *view_of(solution, [solution._boundary.points], 0.03), Units(units))
         draw_network(ax, solution, colouring([solution]))

@@ -38,7 +38,7 @@ def read_network(
         path: The file.
         spacing: The length of a pixel, or of the file's unit. It multiplies all coordinates.
         fill: A label, or several, whose pixels go to the nearest grain: 0 if that marks unindexed
-            pixels or boundary lines. NaN stands for the pixels that are NaN, empty or clear.
+            pixels or boundary lines. NaN stands for the pixels that are NaN, empty or transparent.
         outside: A label, or several, whose pixels are not part of the domain.
         tension: A number, or a function of two labels a < b. So are `mobility` and `angle`.
     """

@@ -22,7 +22,7 @@ def read_curve(
     curves, counting from 0. A point that repeats the one before it is dropped, and so is a last
     point that repeats the first, unless `closed` is false.
 
-    A file that is missing, broken or ambiguous is a ValueError that names the place and the cause.
+    A file that is missing, broken or ambiguous is a ValueError that names the position and cause.
     Remarks on a file that could be read are UserWarnings.
     """
     if index is not None and (isinstance(index, bool) or not isinstance(index, Integral)):

@@ -26,7 +26,7 @@ def read_region(path: str | os.PathLike[str], spacing: float = 1.0) -> Region:
     `Region.from_mask`. `spacing` is the length of a pixel, or of the file's unit: it multiplies
     all coordinates.
 
-    A file that is missing, broken or ambiguous is a ValueError that names the place and the cause,
+    A file that is missing, broken or ambiguous is a ValueError that names the position and cause,
     and so is one with a single broken outline. Remarks and repairs are UserWarnings.
     """
     name, spacing = os.fspath(path), positive("spacing", spacing)
