@@ -24,7 +24,7 @@ def stock_solver(curve: Array, anisotropy: csf.Anisotropy) -> Callable[[], Array
     mesh = dolfinx.mesh.Mesh(interval.mesh, symbols.INTERVAL)
     V = dolfinx.fem.FunctionSpace(mesh, symbols.space(2).ufl_element(), interval.nodal_space(2))
     x_old, u = dolfinx.fem.Function(V), dolfinx.fem.Function(V)
-    values = sampler.values | {0: np.array([DT, 0, 0, 0, 0, -1, 0, 0, 0])}
+    values = sampler.values | {0: np.array([DT, 0, 0, 0, 0, -1, 0, 0, 0, 0])}
     actual = {symbols.X_OLD: x_old, symbols.U: u, form.eta: ufl.TestFunction(V)}
     actual |= {symbols.VELOCITY: ufl.zero(2)} | {
         symbols.Parameter(slot, value.shape): dolfinx.fem.Constant(mesh, value)

@@ -56,4 +56,6 @@ def pose(
         raise ValueError(
             "steady cannot be judged while a forcing or term depends on time. Use stop."
         )
-    return BackwardEuler(problem, curves.topology, settings.petsc_options or {})
+    # Under a forcing or a weight, the consistent mass gains little, and lets corners fold.
+    is_lumped = settings.dt is not None or settings.nodes is not None or not problem.only_smooths
+    return BackwardEuler(problem, curves.topology, settings.petsc_options or {}, is_lumped)

@@ -92,6 +92,13 @@ class Curves:
             distance -= (self.moved(distance * normals).areas.sum() - area) / self.widths.sum()
         return distance * normals
 
+    def shifts_to_areas(self, areas: Array) -> Array:
+        """To first order, the shift along the normals that gives each curve its own signed area."""
+        topology, widths = self.topology, np.maximum(self.widths, 1e-300)
+        distances = (areas - self.areas) / topology.sums(widths[topology.tails])
+        at_nodes = distances[topology.curve_of_edge][topology.node_edges[1]]
+        return (at_nodes / widths)[:, None] * self.area_gradient
+
     def paths(self) -> list[Array]:
         """Each curve's points from end to end, so a closed one repeats its first."""
         walk, ends = self.topology.walk()

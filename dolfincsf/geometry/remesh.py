@@ -1,6 +1,6 @@
 """Give polygons the nodes that a tolerance asks for, without changing their shape.
 
-New nodes go on the edges, so corners and thin arms stay as they are. Two nodes are merged only
+New nodes go on the edges or a smooth curve, so corners and thin arms stay as they are. Two nodes are merged only
 where the curve is flat enough, into one that leaves the area on either side as it was.
 """
 
@@ -16,6 +16,8 @@ from dolfincsf.geometry.vectors import Array, Indices, cross, dot, norms
 GRADING = 0.4
 #: Edges may be this many times too long, or the nodes too many, before the curves are remeshed.
 TOO_LONG, TOO_MANY = 2.0, 1.7
+#: So many further nodes cost a step less than its overhead, and are not worth a new mesh.
+SPARE = 150
 #: An edge is merged away if it is shorter than this fraction of the wanted length.
 SHORT = 0.55
 #: Below this fraction it goes wherever it is: a cut, or a spike's tip, leaves such edges.
@@ -85,7 +87,7 @@ def is_unfit(curves: Curves, wanted: Array) -> bool:
     """Whether the nodes are far enough from those wanted to be worth changing."""
     fill = curves.lengths / wanted
     has_tiny = fill.min(initial=1, where=curves.topology.is_inner) < TINY
-    return bool(has_tiny or fill.max() > TOO_LONG or len(fill) > TOO_MANY * fill.sum())
+    return bool(has_tiny or fill.max() > TOO_LONG or len(fill) > TOO_MANY * fill.sum() + SPARE)
 
 
 def unfit_curves(curves: Curves, wanted: Array) -> np.ndarray:
@@ -97,8 +99,11 @@ def unfit_curves(curves: Curves, wanted: Array) -> np.ndarray:
     )
 
 
-def remesh(nodes: Nodes, wanted: Array, sagitta: float) -> Nodes:
-    """Merge the edges that are much shorter than ``wanted``, and split those that are longer."""
+def remesh(nodes: Nodes, wanted: Array, sagitta: float, is_smooth: bool = False) -> Nodes:
+    """Merge the edges that are much shorter than ``wanted``, and split those that are longer.
+
+    If the polygons stand for smooth curves of the same area, new nodes follow those.
+    """
     for sweep in range(200):
         j, merged = _merges(nodes, wanted, sagitta, sweep)
         if not len(j):
@@ -110,10 +115,10 @@ def remesh(nodes: Nodes, wanted: Array, sagitta: float) -> Nodes:
         values, wanted = nodes.values.take(kept, axis=0), np.delete(wanted, j)
         values[kept.searchsorted(topology.heads[j])] = merged
         nodes = Nodes(values, topology.without_edges(j), np.delete(cells, j))
-    return _split(nodes, wanted)
+    return _split(nodes, wanted, is_smooth)
 
 
-def _split(nodes: Nodes, wanted: Array) -> Nodes:
+def _split(nodes: Nodes, wanted: Array, is_smooth: bool) -> Nodes:
     values, old, curves = nodes.values, nodes.topology, nodes.curves
     pieces = np.maximum(np.ceil(curves.lengths / wanted - 0.1), 1).astype(int)
     edge, new = np.repeat(np.arange(old.edge_count), pieces), old.with_edge_counts(old.sums(pieces))
@@ -122,8 +127,27 @@ def _split(nodes: Nodes, wanted: Array) -> Nodes:
     split[new.heads[new.last_edges]] = values[old.heads[old.last_edges]]
     rows, inner = values.take(old.tails[edge], axis=0), np.flatnonzero(along)
     rows[inner] += along[inner, None] * (values[old.heads[edge[inner]]] - rows[inner])
+    if is_smooth:
+        # On the chords, they would take a dozen short steps to find their places.
+        bends = _second_differences(nodes)
+        shifts = curves.at_nodes(bends * ((1 - 1 / pieces**2) / 12)[:, None])
+        tails, heads, t = shifts[old.tails[edge]], shifts[old.heads[edge]], along[:, None]
+        rows += tails + t * (heads - tails) - t * (1 - t) / 2 * bends[edge]
     split[new.tails] = rows
-    return Nodes(split, new, (nodes.cells / pieces)[edge])
+    found = Nodes(split, new, (nodes.cells / pieces)[edge])
+    if is_smooth:
+        split[:, :2] += found.curves.shifts_to_areas(curves.areas)
+    return found
+
+
+def _second_differences(nodes: Nodes) -> Array:
+    """Of the values across each edge's cell. They are zero beside a corner, and at an open end."""
+    topology, curves, cells = nodes.topology, nodes.curves, nodes.cells[:, None]
+    before, after = (curves.differences(nodes.values) / cells).take(topology.node_edges, axis=0)
+    at_nodes = (after - before) / curves.at_nodes(cells)
+    a, b = at_nodes[topology.tails] * cells**2, at_nodes[topology.heads] * cells**2
+    agreement = np.maximum(dot(a, b), 0) / (dot(a, a) + dot(b, b) + 1e-300)
+    return agreement[:, None] * (a + b)
 
 
 def _merges(nodes: Nodes, wanted: Array, sagitta: float, sweep: int) -> tuple[Indices, Array]:

@@ -1,15 +1,18 @@
 """A γ(θ) that is given by a table instead of a formula."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import ufl
+from numpy.polynomial.polynomial import polyder
 
-from dolfincsf.geometry.vectors import Array
+from dolfincsf.geometry.vectors import Array, norms
 from dolfincsf.model.symbols import ANGLE_WIDTH, AT_P, Expr, P
 
 #: Takes γ, hγ′ and h²γ″ at a piece's start, and what its end adds to them, to the t³, t⁴ and t⁵.
 _QUINTIC = np.array([[10, -4, 0.5], [-15, 7, -1], [6, -3, 0.5]])
+STIFFNESS_COLUMN = 2
 
 
 class AngularTable:
@@ -46,22 +49,35 @@ class AngularTable:
         #: A column for each piece: its start, one over its width, and the coefficients of 1 … t⁵.
         self.pieces = np.vstack([theta, 1 / h, low, _QUINTIC @ missed])
 
+    @cached_property
+    def _polynomials(self) -> Array:
+        """For each power of t, the coefficients of γ, γ′ and γ + γ″ on each piece."""
+        scale, gamma = self.pieces[1], self.pieces[2:]
+        slope = np.vstack([scale * polyder(gamma), 0 * scale])
+        second = np.vstack([scale * polyder(slope), 0 * scale])
+        return np.stack([gamma, slope, gamma + second], axis=1)
+
     def table(self, normals: Array) -> Array:
         """The rows that the symbol AT_P stands for, for normals of any length."""
-        x, y = normals[..., 0], normals[..., 1]
-        first = self.theta[0]
+        x, y, first = normals[..., 0], normals[..., 1], self.theta[0]
         theta = first + (np.arctan2(y, x) - first) % (2 * np.pi)
-        start, scale, *c = self.pieces.take(self.theta.searchsorted(theta, "right") - 1, axis=1)
-        t = (theta - start) * scale
-        gamma, slope, half_second = c[5], 0.0, 0.0
-        for coefficient in c[4::-1]:  # Horner's rule, with two derivatives
-            gamma, slope, half_second = (
-                gamma * t + coefficient,
-                slope * t + gamma,
-                half_second * t + slope,
-            )
-        rows, length = np.empty((*x.shape, ANGLE_WIDTH)), np.hypot(x, y) + 1e-300
-        cos, sin, slope = x / length, y / length, slope * scale
+        i = self.theta[1:].searchsorted(theta, "right")
+        t, c = (theta - self.theta[i]) * self.pieces[1, i], self._polynomials.take(i, axis=-1)
+        gamma, slope, stiffness = c[0] + t * (
+            c[1] + t * (c[2] + t * (c[3] + t * (c[4] + t * c[5])))
+        )
+        rows, length = np.empty((*x.shape, ANGLE_WIDTH)), np.sqrt(x * x + y * y) + 1e-300
+        cos, sin = x / length, y / length
         rows[..., 0], rows[..., 1] = gamma * cos - slope * sin, gamma * sin + slope * cos
-        rows[..., 2], rows[..., 3], rows[..., 4] = gamma + 2 * half_second * scale**2, cos, sin
+        rows[..., STIFFNESS_COLUMN], rows[..., 3], rows[..., 4] = stiffness, cos, sin
         return rows
+
+    @cached_property
+    def staircase(self) -> tuple[Array, Array]:
+        """The angles over five turns, and how far γ_p has gone round the Wulff shape at each."""
+        theta = np.add.outer(2 * np.pi * np.arange(-2, 3), self.theta).ravel()
+        theta -= 2 * np.pi * np.floor(self.theta[0] / (2 * np.pi) + 1)
+        points = self.table(np.column_stack([np.cos(theta), np.sin(theta)]))[:, :2]
+        # The second term keeps it rising through the corners, so that it has an inverse.
+        steps = norms(np.diff(points, axis=0)) + 1e-9 * norms(points[1:]) * np.diff(theta)
+        return theta, np.append(0, steps.cumsum())

@@ -35,12 +35,21 @@ def residual(energy: Energy, forcing: Formula | None, term: ufl.Form | None) -> 
     M = energy.mobility(x_old, perp(x_old_rho)) / ufl.sqrt(dot(x_old_rho, x_old_rho))
 
     form = (
-        dot(H(x_old, x_old_rho) * (U / DT + symbols.VELOCITY), eta)
+        mass(H(x_old, x_old_rho), U / DT + symbols.VELOCITY, eta)
         + dot(Phi_p(x_old, x_rho), d_rho(eta))
         + dot(z_terms(energy, x_rho), eta)
         - f * M * dot(H(x_old, x_old_rho) * nu, eta)
     ) * dx
     return form if term is None else form - term
+
+
+def mass(H: symbols.Expr, v: symbols.Expr, w: symbols.Expr) -> symbols.Expr:
+    """Hv·w, lumped as in the paper, or else less the trapezoid rule's error for linear v and w.
+
+    Lumping makes a node at which the polygon turns by θ too slow by the fraction θ²/6.
+    """
+    error = ufl.CellVolume(INTERVAL) ** 2 / 6 * dot(H * v.dx(0), w.dx(0))
+    return dot(H * v, w) - symbols.CONSISTENT_MASS * error
 
 
 def z_terms(energy: Energy, p: symbols.Expr) -> symbols.Expr:

@@ -1,5 +1,7 @@
 """A weight a(z) that is given on a grid instead of by a formula."""
 
+import math
+
 import numpy as np
 import ufl
 from numpy.typing import ArrayLike
@@ -32,7 +34,8 @@ class GriddedWeight:
         self.spacing = float(min(x[1] - x[0], y[1] - y[0]))
         along_y = make_interp_spline(y, np.log(values))
         along_x = make_interp_spline(x, along_y.c.T)
-        self._coefficients, self._bases = along_x.c, (_Basis(along_x.t), _Basis(along_y.t))
+        self._coefficients, self._bases = along_x.c.ravel(), (_Basis(along_x.t), _Basis(along_y.t))
+        self._patch = np.add.outer(len(y) * np.arange(4), np.arange(4))[..., None]
         # The values are at the pixels' centres, so the image reaches half a pixel further.
         margin = np.array([x[1] - x[0], y[1] - y[0]]) / 2
         self._low, self._high = np.array([x[0], y[0]]) - margin, np.array([x[-1], y[-1]]) + margin
@@ -40,14 +43,16 @@ class GriddedWeight:
     def table(self, z: Array) -> Array:
         """The rows that the symbol TABLE stands for, at the points z."""
         # Newton's trial points may stray outside, where a cubic would soon overflow.
-        nearest = np.clip(z, self._low, self._high)
+        nearest = np.minimum(np.maximum(z, self._low), self._high)
         rows = np.empty((*z.shape[:-1], TABLE_WIDTH))
         rows[..., :2] = z
         (i, in_x), (j, in_y) = (
             basis(nearest[..., k].ravel()) for k, basis in enumerate(self._bases)
         )
-        derivatives = in_x @ self._coefficients[i[:, :, None], j[:, None]] @ in_y.transpose(0, 2, 1)
-        rows[..., 2:8] = derivatives[:, _X_ORDERS, _Y_ORDERS].reshape(*z.shape[:-1], 6)
+        # With the points last, since NumPy is slow on many small matrices.
+        patches = self._coefficients.take(i * len(self.y) + j + self._patch)
+        derivatives = np.einsum("ajn,bjn->abn", np.einsum("ain,ijn->ajn", in_x, patches), in_y)
+        rows[..., 2:8] = derivatives[_X_ORDERS, _Y_ORDERS].T.reshape(*z.shape[:-1], 6)
         rows[..., 8] = (nearest == z).all(axis=-1)
         return rows
 
@@ -68,11 +73,20 @@ class _Basis:
     def __init__(self, knots: Array) -> None:
         from scipy.interpolate import BSpline
 
+        count, self._starts = len(knots) - 4, knots[3:-4]
         # Column m sums every fourth B-spline from m on, of which only one reaches any point.
-        self._knots, self._sums = knots, BSpline(knots, np.eye(4)[np.arange(len(knots) - 4) % 4], 3)
+        sums = BSpline(knots, np.eye(4)[np.arange(count) % 4], 3)
+        pieces = np.arange(count - 3)
+        own = (pieces + np.arange(4)[:, None]) % 4
+        at_starts = [sums(self._starts, order)[pieces, own] for order in range(4)]
+        #: By power, order of the derivative, B-spline and piece: the coefficients of the cubics.
+        self._cubics = np.zeros((4, 3, 4, len(pieces)))
+        for order in range(3):
+            for power in range(4 - order):
+                self._cubics[power, order] = at_starts[order + power] / math.factorial(power)
 
     def __call__(self, x: Array) -> tuple[Indices, Array]:
-        """Their numbers, (n, 4), and their values, (n, 3, 4)."""
-        first = self._knots[4:-4].searchsorted(x, "right")[:, None]
-        values = np.stack([self._sums(x, order) for order in range(3)], axis=1)
-        return first + (np.arange(4) - first) % 4, values
+        """The number of the first at each of n points, and their values, (3, 4, n)."""
+        first = self._starts[1:].searchsorted(x, "right")
+        c, t = self._cubics.take(first, axis=-1), x - self._starts[first]
+        return first, c[0] + t * (c[1] + t * (c[2] + t * c[3]))

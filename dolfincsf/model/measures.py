@@ -8,7 +8,7 @@ from ufl import dot, perp
 
 from dolfincsf.model import symbols
 from dolfincsf.model.energy import Energy
-from dolfincsf.model.form import dx, x, x_old, x_old_rho, x_rho
+from dolfincsf.model.form import dx, mass, x, x_old, x_old_rho, x_rho
 from dolfincsf.model.symbols import DT, U
 
 
@@ -17,7 +17,7 @@ def measurements(energy: Energy) -> ufl.Form:
     integrands = [
         energy.Phi(x, x_rho),
         energy.Phi(x_old, x_old_rho),
-        dot(energy.H(x_old, x_old_rho) * U, U) / DT,
+        mass(energy.H(x_old, x_old_rho), U, U) / DT,
         energy.weight(x) * energy.gamma(x, perp(x_rho)),
         ufl.sqrt(dot(x_rho, x_rho)),
         dot((x_old - symbols.ORIGIN) + U, perp(x_rho)) / 2,

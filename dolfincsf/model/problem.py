@@ -79,6 +79,7 @@ class Problem:
         #: The energy or the mobility depends on the position.
         self.varies = self.energy.varies or self.energy.mobility_varies
         self._area_loss = 0.0
+        self._gamma_and_mobility: list[float] | None = None
 
         has_area, area = curves.topology.has_area, float(curves.areas.sum())
         #: +1 if x_ρ⊥ points outward as the nodes are numbered, else −1.
@@ -126,6 +127,11 @@ class Problem:
                 "mobility that differs between ν and −ν."
             )
 
+    @property
+    def only_smooths(self) -> bool:
+        """Whether nothing but curvature moves the curves, by a law that is the same everywhere."""
+        return not (self.forced or self.varies or self.boundaries)
+
     def _energy_at(self, tangent: Expr) -> Energy:
         """The energy, with a table's γ written out unless the table knows that tangent."""
         own = self.anisotropy._sampler
@@ -162,10 +168,11 @@ class Problem:
         """About the time in which a circle of that radius vanishes."""
         if self.boundaries is not None:
             return length**2 / self.boundaries.typical_diffusivity(curves)
-        gamma, M = (
-            self.sampler(f, curves.points[0]) for f in (self.energy.gamma, self.energy.mobility)
-        )
-        return float(length / gamma * length / M)
+        if self.varies or self._gamma_and_mobility is None:
+            formulas = self.energy.gamma, self.energy.mobility
+            self._gamma_and_mobility = [float(self.sampler(f, curves.points[0])) for f in formulas]
+        gamma, M = self._gamma_and_mobility
+        return length / gamma * length / M
 
     def typical_force(self, phi: float, length: float) -> float:
         """The size of the forces whose differences are the residual: for a curve, that of Φ_p."""

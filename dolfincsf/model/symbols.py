@@ -67,10 +67,11 @@ AT_PERP_P = ufl.Coefficient(space(ANGLE_WIDTH, degree=0), count=12)
 
 #: The numbers that change from step to step, in one constant: Δt, the old and the new time, the
 #: constant part of f, the c in Φ⁻, the sign that makes x_ρ⊥ point outward, the weight of the Picard
-#: matrix in the Jacobian, and a point near the curves from which to measure their area.
-STEP = Parameter(0, (9,))
+#: matrix in the Jacobian, a point near the curves from which to measure their area, and 1 if the
+#: mass is integrated exactly or 0 if it is lumped.
+STEP = Parameter(0, (10,))
 DT, T_OLD, T_NEW, FORCING, SPLITTING, ORIENTATION, PICARD = (STEP[i] for i in range(7))
-ORIGIN = ufl.as_vector([STEP[7], STEP[8]])
+ORIGIN, CONSISTENT_MASS = ufl.as_vector([STEP[7], STEP[8]]), STEP[9]
 DT_INDEX, T_OLD_INDEX, FORCING_INDEX, SPLITTING_INDEX, PICARD_INDEX = 0, 1, 3, 4, 6
 #: A constant mobility and the tension, and where the slots of the users' own parameters begin.
 MOBILITY, TENSION = Parameter(50), Parameter(51)

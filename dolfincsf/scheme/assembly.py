@@ -16,7 +16,8 @@ from dolfincsf.model.problem import Problem
 from dolfincsf.scheme import compat
 from dolfincsf.scheme.kernels import Kernel, Kernels
 from dolfincsf.scheme.mesh import Intervals
-from dolfincsf.scheme.strategies import PLAN, Strategy
+from dolfincsf.scheme.secants import Secants
+from dolfincsf.scheme.strategies import PLAN, TABLE_PLAN, VARYING_PLAN, Plan, Strategy
 
 _TABLES = ((symbols.TABLE_OLD, symbols.TABLE_NEW), (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE))
 
@@ -28,7 +29,7 @@ class Assembler:
     NumPy gather from that array does so five times faster than its general routine.
     """
 
-    plan, block_size = PLAN, 2
+    block_size, is_lumped = 2, True
 
     def __init__(
         self,
@@ -43,6 +44,7 @@ class Assembler:
         self._grid, self._angles = problem.sampler.grid, problem.sampler.angles
         fields = [symbols.X_OLD, symbols.VELOCITY, symbols.U]
         tables = bool(self._grid) * [symbols.TABLE_OLD, symbols.TABLE_NEW]
+        self._secants: Secants | None = None
         self._by_edge = by_edge + bool(self._angles) * (symbols.AT_OLD_EDGE, symbols.AT_NEW_EDGE)
         initial: dict[int, Array] = {each.count(): np.zeros((mesh.nodes, 2)) for each in fields}
         initial[-1] = np.zeros(spare)
@@ -64,6 +66,13 @@ class Assembler:
 
         self._kernels, self._gathers = kernels, dict[tuple[int, ...], Indices]()
         self._measurements = self._bind(kernels.measurements, [mesh.cell_space(MEASURES)])
+
+    @property
+    def plan(self) -> Plan:
+        """The ways to solve its form."""
+        if self._angles is not None:
+            return TABLE_PLAN
+        return VARYING_PLAN if self._problem.energy.varies else PLAN
 
     @cached_property
     def _residual(self) -> "BoundForm":
@@ -95,7 +104,7 @@ class Assembler:
         self._motion.fill(0)
         self.x_old[:] = x_old
         numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
-        self.step[:] = (*numbers, *x_old[0].tolist())
+        self.step[:] = (*numbers, *x_old[0].tolist(), not self.is_lumped)
         if self._grid or self._angles:
             self._tabulate()
             for old, new in _TABLES:
@@ -107,6 +116,7 @@ class Assembler:
     def begin(self, strategy: Strategy) -> None:
         """Get ready to iterate in this way."""
         self.step[symbols.PICARD_INDEX] = strategy.picard
+        self._secants = Secants(self._angles) if strategy.has_secants and self._angles else None
 
     def damp(self, update: Array) -> None:
         """Shorten a flat Newton update where it cannot be trusted."""
@@ -146,8 +156,12 @@ class Assembler:
 
     def jacobian(self, out: PETSc.Mat) -> None:
         """Assemble the Jacobian."""
+        values = self._current_values()
+        if self._secants:
+            self._secants.put_into(self._views[symbols.AT_NEW_EDGE.count()])
+            self._tabulated_u[:] = np.nan
         out.zeroEntries()
-        cpp.fem.petsc.assemble_matrix(out, *self._jacobian.packed(self._current_values()), [])
+        cpp.fem.petsc.assemble_matrix(out, *self._jacobian.packed(values), [])
         out.assemble()
 
     def confined(self, x_old: Array, u: Array) -> Array:

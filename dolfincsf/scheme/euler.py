@@ -18,7 +18,7 @@ from dolfincsf.scheme.assembly import Assembler
 from dolfincsf.scheme.kernels import kernels_for
 from dolfincsf.scheme.mesh import Intervals
 from dolfincsf.scheme.network_assembly import NetworkAssembler
-from dolfincsf.scheme.newton import Accuracy, Newton
+from dolfincsf.scheme.newton import Accuracy, Effort, Newton
 
 #: Newton's error as a fraction of the step's motion. It adds up to this fraction of the path.
 NEWTON_TOLERANCE = 1e-8
@@ -64,10 +64,17 @@ class Step:
 class BackwardEuler:
     """Solves steps of one problem. Always close it."""
 
-    def __init__(self, problem: Problem, topology: Topology, options: Mapping[str, object]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        topology: Topology,
+        options: Mapping[str, object],
+        is_lumped: bool = True,
+    ) -> None:
         """The mesh has equal cells, as in the paper. ``options`` are for PETSc."""
         self.problem, self._kernels = problem, kernels_for(problem)
         self._options, self.unused_options = options, set(options)
+        self._is_lumped = is_lumped
         self._build(topology, topology.parameter())
 
     def use_mesh(self, topology: Topology, rho: Array) -> None:
@@ -79,6 +86,7 @@ class BackwardEuler:
         self._topology, self.rho = topology, rho
         kind = Assembler if self.problem.boundaries is None else NetworkAssembler
         self.assembler = kind(self.problem, self._kernels, Intervals(topology, rho))
+        self.assembler.is_lumped = self._is_lumped
         self._newton: Newton | None = None
         self._system = (0.0, 0.0)  # the dt and c that the kept Jacobian belongs to
 
@@ -113,12 +121,11 @@ class BackwardEuler:
         reach, iterations = _reach(start), newton.iterations
         goal = _goal(problem, start, EPSILON * reach + (tolerance or 0))
         can_split = problem.splitting is None and problem.energy.varies
-        # A shorter step or a larger c is a surer cure than Newton's last resorts.
-        fallbacks = 1 if tolerance is not None else 2 if can_split else None
+        effort = Effort.hasty if tolerance is not None else Effort.some if can_split else Effort.all
 
         c = problem.splitting or 0.0
         for _ in range(SPLITTING_ATTEMPTS):
-            multiplier = self._converge(start, dt, c, guess, goal, fallbacks)
+            multiplier = self._converge(start, dt, c, guess, goal, effort)
             after = None if multiplier is None else self.assembler.measures()
             if multiplier is None or after is None:
                 trouble = f"Newton's method did not converge ({self.newton.failure})"
@@ -130,6 +137,9 @@ class BackwardEuler:
             elif not problem.forced and (excess := self._excess(after, reach)) > 0:
                 trouble = f"its solution breaks the stability inequality by {excess:.3g}"
                 needed = 2 * excess / after.motion
+                if problem.boundaries is not None and effort in (Effort.some, Effort.all):
+                    effort = Effort.cautious  # round a wall's corner, a step has far solutions too
+                    continue
             else:
                 self.require_admissible(after)
                 iterations = newton.iterations - iterations
@@ -152,7 +162,7 @@ class BackwardEuler:
         self.assembler.velocity[:] = velocity
         goal = _goal(self.problem, predicted, EPSILON * _reach(predicted) + tolerance)
         iterations = self.newton.iterations
-        multiplier = self._converge(predicted, tau, 0.0, None, goal, 1)
+        multiplier = self._converge(predicted, tau, 0.0, None, goal, Effort.hasty)
         if multiplier is None:
             raise StepError(f"Newton's method did not converge ({self.newton.failure})")
         iterations = self.newton.iterations - iterations
@@ -193,7 +203,7 @@ class BackwardEuler:
         c: float,
         guess: Array | None,
         goal: Accuracy,
-        fallbacks: int | None,
+        effort: Effort,
     ) -> float | None:
         """Solve the loaded step. Return the area constraint's λ, or None if Newton fails."""
         self.assembler.step[SPLITTING_INDEX], self.assembler.u[:] = c, 0 if guess is None else guess
@@ -202,7 +212,7 @@ class BackwardEuler:
             self.newton.forget_jacobian()
         if self.problem.area is not None:
             return self._preserve_area(start, dt, goal, math.sqrt(self.problem.area))
-        return 0.0 if self.newton.solve(goal, fallbacks) else None
+        return 0.0 if self.newton.solve(goal, effort) else None
 
     def _preserve_area(self, start: Start, dt: float, goal: Accuracy, root: float) -> float | None:
         """Find λ by the secant method. It is a forcing, and √A is nearly linear in it."""

@@ -67,6 +67,7 @@ class NetworkAssembler(Assembler):
 
     def begin(self, strategy: Strategy) -> None:
         """Get ready to iterate in this way."""
+        super().begin(strategy)
         self._strategy, self._last_edges, self._sliders = strategy, self._old.edges, None
         self._is_spring = np.zeros(len(self._layout.edge_counts), dtype=bool)
         self._iteration[:, symbols.MIDWAY_INDEX] = strategy.midway

@@ -1,6 +1,7 @@
 """Solve one step's nonlinear system with PETSc SNES: quickly if possible, else by all means."""
 
 import contextlib
+import enum
 import gc
 import math
 from collections.abc import Iterator, Mapping
@@ -22,6 +23,13 @@ _PREFIX = "dolfincsf_"
 
 #: A kept Jacobian is renewed once an iteration leaves more than this fraction of the residual.
 STALE = 0.01
+
+
+class Effort(enum.Enum):
+    """How hard to try. A shorter step or a larger c is a surer cure than the last resorts."""
+
+    hasty, some, all = range(3)
+    cautious = 3  # only the fallbacks that search along each update
 
 
 @dataclass(slots=True)
@@ -61,12 +69,18 @@ class Newton:
         """Say that the system has changed by more than a step's motion."""
         self._stale = True
 
-    def solve(self, accuracy: Accuracy, fallbacks: int | None = None) -> bool:
+    def solve(self, accuracy: Accuracy, effort: Effort = Effort.all) -> bool:
         """Start from the assembler's displacement, and leave the solution there."""
-        self._accuracy = accuracy
-        if self._run(self._plan.first):
+        self._accuracy, plan = accuracy, self._plan
+        first, fallbacks = {
+            Effort.hasty: (plan.hasty[:1], [plan.hasty[1:]]),
+            Effort.some: ([plan.first], plan.fallbacks[:2]),
+            Effort.all: ([plan.first], plan.fallbacks),
+            Effort.cautious: ([], plan.fallbacks[1:]),
+        }[effort]
+        if any(map(self._run, first)):
             return True
-        for attempt in self._plan.fallbacks[:fallbacks]:
+        for attempt in fallbacks:
             # Not quite zero, where a node may sit on a kink of the weight.
             x_old = self._assembler.x_old
             self._assembler.u[:] = 1e-7 * (x_old[[1, -1]].mean(axis=0) - x_old)

@@ -15,6 +15,7 @@ class Strategy:
     picard: float = 0.0  # the weight of the Picard matrix; for a network, 1 keeps the old ℓ
     midway: float = 0.0  # the fraction of the step at which a network's normals are taken
     is_damped: bool = False  # the assembler shortens each update where it is too long
+    has_secants: bool = False  # which stand in for a table's stiffness, if there is one
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Plan:
 
     first: Strategy
     fallbacks: list[list[Strategy]]  # each from a fresh start
+    hasty: list[Strategy]  # all that is tried in turn for a caller who can shorten the step
     ordering: str  # of the unknowns, for LU
 
 
@@ -42,14 +44,19 @@ PLAN = Plan(
         [Strategy("bt", 200, 50)],
         [PATIENCE],
     ],
+    [QUICK, BISECTION],
     "natural",
 )
+#: Where the energy varies, a long step is not convex, and the line search mostly gets nowhere.
+VARYING_PLAN = replace(PLAN, hasty=[QUICK, replace(BISECTION, patience=4)])
+TABLE_PLAN = replace(PLAN, hasty=[Strategy("basic", 20, 6, has_secants=True), BISECTION])
 
 #: Full Newton steps, each with a new Jacobian: that of a short boundary changes fast.
-FRESH = Strategy("basic", 24, 24, midway=0.5, is_damped=True)
+FRESH = Strategy("basic", 24, 24, midway=0.5, is_damped=True, has_secants=True)
 #: With the old normals, the step makes a convex function least. With the old ℓ too, a smooth one.
 NETWORK_PLAN = Plan(
     FRESH,
     [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]],
+    [FRESH, replace(FRESH, midway=0.0)],
     MINIMUM_DEGREE,
 )

@@ -18,12 +18,14 @@ from dolfincsf.stepping.history import History
 from dolfincsf.stepping.local_error import DOUBLING_ERROR
 from dolfincsf.stepping.methods import DOUBLING, GROWTH, PLAIN
 from dolfincsf.stepping.reshaping import Reshaped, Reshaper, Trial
-from dolfincsf.stepping.scales import THINNEST, Scales
+from dolfincsf.stepping.scales import THINNEST, Scales, coarsened
 from dolfincsf.stepping.step_limits import limit_ratio
 
 #: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
 NEWTON_ERROR, NEWTON_ERROR_PER_MOTION = 0.005, 2
-MOST_REJECTIONS = 40
+#: Where the flow only smooths, it may be this many times more.
+SMOOTHED_NEWTON_ERROR = 4
+MOST_REJECTIONS, CHECK_EVERY = 40, 3
 #: A run is stuck once this many of the paper's steps have failed within this fraction of its time.
 STUCK_FAILURES, STUCK_TIME = 100, 1e-4
 #: A plain step is taken in the place of a doubled one that would not be this many times as long.
@@ -56,6 +58,7 @@ class ControlledSteps[C: Reshaped]:
         self._tolerance, self._keep_nodes = reshaper.tolerance, keep_nodes
         self._t_end = t_end
         self._dt, self._method = 0.0, DOUBLING  # what to try next
+        self._unchecked = 0  # steps since the nodes were checked
         self._largest_area = self._multiplier = self._plain_dt = 0.0
         self._history = History.at_start(curves.points)
         self._failure_times: deque[float] = deque(maxlen=STUCK_FAILURES)
@@ -64,20 +67,25 @@ class ControlledSteps[C: Reshaped]:
         """All that the next steps depend on, besides the time and the curves."""
         numbers = np.array([self._dt, self._method, self._largest_area, self._multiplier])
         past = {"ages": self._history.ages, "differences": self._history.differences}
-        return {"control": numbers, "rho": self._euler.rho} | past
+        return {
+            "control": numbers,
+            "rho": self._euler.rho,
+            "unchecked": np.array(self._unchecked),
+        } | past
 
     def recall(self, curves: Curves, memory: Mapping[str, Array]) -> None:
         """Carry on from a checkpoint."""
         self._dt, method, self._largest_area, self._multiplier = memory["control"].tolist()
         self._method, self._history = int(method), History(memory["ages"], memory["differences"])
+        self._unchecked = int(memory.get("unchecked", 0))  # version 0.2 checked at every step
         self._euler.use_mesh(curves.topology, memory["rho"])
 
     def advance(self, start: Start, stop: float) -> tuple[Start, Step, Start]:
         """Take a step that ends no later than ``stop``. Return its start, itself and its end."""
         given, t, past, reshaper = start, start.t, self._history, self._reshaper
-        scales = reshaper.scales(start, self._largest_area)
+        scales = coarsened(self._problem, start, stop, reshaper.scales(start, self._largest_area))
         self._largest_area = scales.largest_area
-        if not self._keep_nodes:
+        if not self._keep_nodes and self._is_time_to_check_nodes():
             start, differences = reshaper.remeshed(start, past.differences, scales, not self._dt)
             self._history = History(past.ages, differences)
         self._plain_dt = reshaper.shortest_step(start, scales)
@@ -103,10 +111,17 @@ class ControlledSteps[C: Reshaped]:
             iterations += step.iterations
             if accepted:
                 step.iterations, step.remeshed = iterations, start is not given
+                self._dt *= min(_shrinkage(start, step), 1)
                 end = start.after(dt, step)._replace(t=stop if dt == left else t + dt)
                 return start, step, end
             trouble = "its error does not fall to the tolerance"
         raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
+
+    def _is_time_to_check_nodes(self) -> bool:
+        """The check costs a quarter of a BDF step, in which a smoothing curve changes little."""
+        is_calm = self._method > DOUBLING and self._problem.only_smooths
+        self._unchecked = (self._unchecked + 1) % CHECK_EVERY if is_calm else 0
+        return not self._unchecked
 
     def _longest_step(self, start: Start, scales: Scales) -> float:
         """A forcing is sampled at a few times only, so a step must not span a whole pulse."""
@@ -168,6 +183,7 @@ class ControlledSteps[C: Reshaped]:
         u = self._history.straight_on(dt)
         motion = float(np.linalg.norm(u)) / math.sqrt(len(u))
         tolerance = scales.tolerance if self._method == PLAIN else self._tolerance
+        tolerance *= SMOOTHED_NEWTON_ERROR if scales.only_smooths else 1
         return tolerance * min(NEWTON_ERROR * scales.thickness, NEWTON_ERROR_PER_MOTION * motion)
 
     def _finish(self, step: Step, curves: Curves, dt: float, correction: Array | None) -> bool:
@@ -204,3 +220,8 @@ class ControlledSteps[C: Reshaped]:
         self._history = History(
             self._history.ages, self._history.differences.take(cut.source, axis=1)
         )
+
+
+def _shrinkage(start: Start, step: Step) -> float:
+    """A vanishing curve's time scale goes with its squared length, so its next step should too."""
+    return (step.measures.length / start.measures.length) ** 2

@@ -20,24 +20,27 @@ RIPPLE_NODES, RIPPLE_WEIGHT = 8, 0.2
 DOUBLING_TIP_WEIGHT, BDF_TIP_WEIGHT = 0.2, 40
 #: Below this tolerance, BDF's errors at tips add up over so many steps that their weight grows.
 TIPS_ADD_UP_BELOW = 1e-3
+#: Where the flow only smooths, ripples and tips have this fraction of those weights. The tips'
+#: fraction grows as the tolerance falls, up to the second number.
+SMOOTHED, SMOOTHED_TIPS = 0.3, 1.5
 
 
 def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -> list[float]:
     """For each method, from its ``errors`` at the nodes in the step by ``u`` to ``curves``."""
     # Only motion across a curve changes it.
     normals = curves.area_gradient / curves.widths.sum()
-    across, motion = dot(errors, normals), float(np.abs(dot(u, normals)).sum())
+    across, swept = dot(errors, normals), np.abs(dot(u, normals))
+    motion = float(swept.sum())
     groups = np.arange(0, len(u), min(RIPPLE_NODES, len(u) // 32 + 1))
     means = np.abs(across).sum(axis=1).tolist()
     lasting = np.abs(np.add.reduceat(across, groups, axis=1)).sum(axis=1).tolist()
     # A step moves the tip of a hair by about √dt at most, however fast it should go. That
     # hardly shows in the mean, but holds back the area that the tip should have consumed.
-    starts, turns = curves.topology.tails[curves.topology.first_edges], curves.turns
-    at_tips = np.add.reduceat(dot(errors, errors) * turns, starts, axis=1)
-    tip_motion, lengths = (
-        np.add.reduceat(norms(u) * turns, starts),
-        curves.curve_lengths,
-    )
+    # Without a forcing, the area that a node sweeps tells a tip from a crystal's slow corner.
+    weights = swept if scales.only_smooths else curves.turns
+    starts, lengths = curves.topology.tails[curves.topology.first_edges], curves.curve_lengths
+    at_tips = np.add.reduceat(dot(errors, errors) * weights, starts, axis=1)
+    tip_motion = np.add.reduceat(norms(u) * weights, starts)
     tips = (
         scales.tip_weight * at_tips @ (lengths / (tip_motion + 1e-300)) / lengths.sum()
     ).tolist()
@@ -45,9 +48,13 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     scale = scales.tolerance * scales.thickness
     at_tips = DOUBLING_TIP_WEIGHT * tips[0] / (DOUBLING_ERROR * scale)
     doubling = max(doubling_error(means[0], motion, scales), at_tips)
-    tip_weight = BDF_TIP_WEIGHT * max(math.sqrt(TIPS_ADD_UP_BELOW / scales.tolerance), 1)
+    tighter = max(TIPS_ADD_UP_BELOW / scales.tolerance, 1)
+    ripple_weight, tip_weight = RIPPLE_WEIGHT, BDF_TIP_WEIGHT * math.sqrt(tighter)
+    if scales.only_smooths:
+        ripple_weight *= SMOOTHED
+        tip_weight *= min(SMOOTHED * tighter**0.75, SMOOTHED_TIPS)
     return [doubling] + [
-        max(lasting[i], RIPPLE_WEIGHT * means[i], tip_weight * tips[i]) / (BDF_ERROR * scale)
+        max(lasting[i], ripple_weight * means[i], tip_weight * tips[i]) / (BDF_ERROR * scale)
         for i in range(1, len(errors))
     ]
 

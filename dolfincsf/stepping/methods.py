@@ -21,7 +21,7 @@ DOUBLING_COST = 1.6
 #: Changing the method loses steps, so another one must promise this many times the progress.
 SWITCH_GAIN = 1.3
 #: The next step aims for this fraction of the allowed error, and is at most this many times longer.
-AIM, GROWTH = 0.6, 2.0
+AIM, GROWTH = 0.5, 2.0
 
 
 def doubled(

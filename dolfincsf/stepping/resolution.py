@@ -19,6 +19,8 @@ SPACE_ERROR = 0.15
 FORCED_SAGITTA = 3
 #: The most pixels of a gridded weight that an edge may span.
 PIXELS_PER_EDGE = 4
+#: The weight of a tip's flanks. With 2, thin shapes miss the area law by over a tolerance.
+FLANK_WEIGHT = 2.6
 MOST_NODES = 1_000_000
 #: In a network, the square of the angle at a node is at most this many tolerances, since the error
 #: of a grain's dA/dt goes with it. But no edge need be shorter than this fraction of the reach.
@@ -33,7 +35,9 @@ def remeshed(
     if is_first and problem.has_inside:
         curves = remesh.without_whiskers(curves, _sagitta(problem, scales) / 100)
         carried = np.empty((0, *curves.points.shape))
-    wanted = wanted_lengths(problem, start.t, curves, scales)
+    is_smooth = scales.only_smooths and not is_first
+    flanks = _flanks(euler, start, scales) if is_smooth else 0.0
+    wanted = wanted_lengths(problem, start.t, curves, scales, flanks)
     if not is_first and not remesh.is_unfit(curves, wanted):
         return start, carried
     if curves.topology.sums(curves.lengths / wanted).max() > MOST_NODES:
@@ -42,7 +46,7 @@ def remeshed(
     # nodes stay put. After that ρ is kept, as it gathers in tips and eases their motion.
     cells = problem.edge_energies(curves) if is_first else curves.topology.cells(euler.rho)
     nodes = remesh.Nodes(np.hstack([curves.points, *carried]), curves.topology, cells)
-    nodes = remesh.remesh(nodes, wanted, _sagitta(problem, scales))
+    nodes = remesh.remesh(nodes, wanted, _sagitta(problem, scales), is_smooth)
     curves = nodes.curves
     euler.use_mesh(curves.topology, curves.topology.parameter(nodes.cells))
     return start._replace(curves=curves, measures=euler.measure(curves.points)), nodes.carried
@@ -78,6 +82,7 @@ def _sagitta(problem: Problem, scales: Scales) -> float:
     # A slender Wulff shape squeezes the curve, and with it what was a small error across it.
     least, greatest = problem.gamma_range
     sagitta = SPACE_ERROR * scales.tolerance * scales.thickness * min(1.5 * least / greatest, 1)
+    sagitta *= scales.coarseness
     if problem.is_region:
         return sagitta * (FORCED_SAGITTA if scales.is_strongly_forced else 1)
     if scales.forcing:
@@ -86,15 +91,33 @@ def _sagitta(problem: Problem, scales: Scales) -> float:
     return sagitta
 
 
-def wanted_lengths(problem: Problem, t: float, curves: Curves, scales: Scales) -> Array:
-    """The length that each edge should have."""
+def wanted_lengths(
+    problem: Problem, t: float, curves: Curves, scales: Scales, flanks: Array | float = 0.0
+) -> Array:
+    """The length that each edge should have. ``flanks`` counts as further curvature."""
     own_length = curves.curve_lengths[curves.topology.curve_of_edge]
     fewest = 32.0 if problem.is_region else 16.0  # its tolerance may be far above a speck's size
     if problem.is_region and problem.forced:  # a small curve may grow, by a balance of forces
         fewest = max(fewest, 2.5 / math.sqrt(scales.tolerance))
     longest = np.minimum(own_length / fewest, PIXELS_PER_EDGE * problem.pixel)
     steepness = _steepness(problem, t, curves, scales.thickness)
-    return remesh.wanted_lengths(curves, _sagitta(problem, scales), longest, steepness)
+    return remesh.wanted_lengths(curves, _sagitta(problem, scales), longest, steepness + flanks)
+
+
+def _flanks(euler: BackwardEuler, start: Start, scales: Scales) -> Array:
+    """For each edge, the curvature that stands for its error on the flank of a tip.
+
+    A running tip gathers ρ. Where the edges' lengths per unit of ρ change by the factor eᵃ from
+    one to the next, the motion is too slow by a²/3, for as long as the tip lasts.
+    """
+    curves, topology = start.curves, start.curves.topology
+    before, after = np.log(curves.lengths / topology.cells(euler.rho)).take(topology.node_edges)
+    jumps, tails, heads = after - before, topology.tails, topology.heads
+    # A jump at one end alone is a corner's, or is left from splitting an edge.
+    squares = np.maximum(jumps[tails] * jumps[heads], 0)
+    errors = (squares * np.minimum(curves.turns[tails], curves.turns[heads])) ** (2 / 3)
+    reach = min(math.sqrt(start.t / euler.problem.time_scale(curves, 1.0)), scales.thickness)
+    return FLANK_WEIGHT * reach * errors / curves.lengths**2
 
 
 def _steepness(problem: Problem, t: float, curves: Curves, thickness: float) -> Array | float:

@@ -19,6 +19,12 @@ LOOSEST_TOLERANCE = 0.05
 REMNANT = 0.1
 #: A network's tolerance refers to all its boundaries, up to this many. They span five grains.
 PATCH = 240
+#: Under curvature alone, the consistent mass moves a polygon as accurately as the lumped one does
+#: with edges that stray this many times less from the smooth curve.
+COARSENESS = 3
+#: Before this fraction of the next saved time, they may stray up to this many times more again.
+#: The flow smooths the shape's error away, and the area's has had little time to grow.
+FORGOTTEN, EARLY_COARSENESS = 0.2, 5
 
 
 class Scales(NamedTuple):
@@ -30,6 +36,8 @@ class Scales(NamedTuple):
     largest_area: float  # so far
     forcing: float  # the curvature that would balance the largest |f|
     tip_weight: float  # how much errors at sharp tips count
+    only_smooths: bool = False  # as the problem does
+    coarseness: float = 1.0  # a factor for the edges' distance from the smooth curve
 
     @property
     def is_strongly_forced(self) -> bool:
@@ -62,6 +70,15 @@ def scales_at(problem: Problem, start: Start, tolerance: float, largest_area: fl
         tips = min(area / (REMNANT * largest_area), 1) ** 2
         area = max(area, min(REMNANT**2 * largest_area, length**2 / (4 * math.pi * count)))
     return Scales(loosened, 2 * area / length, length / count, largest_area, forcing, tips)
+
+
+def coarsened(problem: Problem, start: Start, stop: float, scales: Scales) -> Scales:
+    """The scales for a step with the consistent mass, on the way to ``stop``."""
+    if not problem.only_smooths:
+        return scales
+    horizon = FORGOTTEN * min(stop, problem.time_scale(start.curves, scales.thickness))
+    early = math.sqrt(horizon / max(start.t, horizon / EARLY_COARSENESS**2))
+    return scales._replace(only_smooths=True, coarseness=COARSENESS * max(early, 1))
 
 
 def network_scales(problem: Problem, start: Start, tolerance: float, largest_area: float) -> Scales:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import dolfincsf as csf
@@ -48,6 +48,7 @@ def test_grains_follow_von_neumann_and_mullins_and_the_drift_says_how_well():
 
 @pytest.mark.filterwarnings("ignore:.*under-resolved")
 @settings(max_examples=8, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+@example(60, 7, DOMAINS[1], ENERGIES[0], 0.5, {"dt": 0.02})  # a step with a far solution
 @given(
     st.integers(0, 1000),
     st.integers(3, 12),
