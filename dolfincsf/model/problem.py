@@ -20,7 +20,7 @@ from dolfincsf.model.energy import Energy, derive
 from dolfincsf.model.formula import Formula, depends_on
 from dolfincsf.model.integrals import Integrals
 from dolfincsf.model.mobility import area_loss, check_mobility, with_law
-from dolfincsf.model.sampling import by_component
+from dolfincsf.model.sampling import by_component, directions, even_angles
 from dolfincsf.model.symbols import (
     FIRST_SLOT_OF_THE_LAW,
     MOBILITY,
@@ -151,6 +151,12 @@ class Problem:
             return self._tension, self._tension
         gamma = self._tension * self.anisotropy.values(np.linspace(0, 2 * np.pi, 721))
         return float(gamma.min()), float(gamma.max())
+
+    @functools.cached_property
+    def mobility_ratio(self) -> float:
+        """The least M over the greatest, if M does not depend on z."""
+        M = self.sampler(self.energy.mobility, (0, 0), directions(even_angles(360)))
+        return float(M.min() / M.max())
 
     def tangents(self, curves: Curves) -> Array:
         """The edges, directed so that their perpendiculars p⊥ point outward."""

@@ -102,7 +102,7 @@ class Assembler:
     def load(self, x_old: Array, t: float, dt: float, u: Array | None = None) -> None:
         """Put the old curves, the step's numbers and a displacement into the form."""
         self._motion.fill(0)
-        self.x_old[:] = x_old
+        self.x_old[:], self._old = x_old, Curves(x_old, self._mesh.topology)
         numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
         self.step[:] = (*numbers, *x_old[0].tolist(), not self.is_lumped)
         if self._grid or self._angles:
@@ -142,7 +142,7 @@ class Assembler:
 
     def _normals(self, u: Array) -> dict[symbols.Expr, Array]:
         """Those that move with u, and at which a table of γ(θ) is needed."""
-        old, sign = Curves(self.x_old, self._mesh.topology), self._problem.orientation
+        old, sign = self._old, self._problem.orientation
         return {symbols.AT_NEW_EDGE: (old.edges + old.differences(u))[:, ::-1] * (-sign, sign)}
 
     def create_matrix(self) -> PETSc.Mat:

@@ -20,7 +20,7 @@ REMNANT = 0.1
 #: A network's tolerance refers to all its boundaries, up to this many. They span five grains.
 PATCH = 240
 #: Under curvature alone, the consistent mass moves a polygon as accurately as the lumped one does
-#: with edges that stray this many times less from the smooth curve.
+#: with edges that stray this many times less from the smooth curve. An uneven M takes from that.
 COARSENESS = 3
 #: Before this fraction of the next saved time, they may stray up to this many times more again.
 #: The flow smooths the shape's error away, and the area's has had little time to grow.
@@ -78,7 +78,8 @@ def coarsened(problem: Problem, start: Start, stop: float, scales: Scales) -> Sc
         return scales
     horizon = FORGOTTEN * min(stop, problem.time_scale(start.curves, scales.thickness))
     early = math.sqrt(horizon / max(start.t, horizon / EARLY_COARSENESS**2))
-    return scales._replace(only_smooths=True, coarseness=COARSENESS * max(early, 1))
+    coarseness = max(COARSENESS * problem.mobility_ratio, 1) * max(early, 1)
+    return scales._replace(only_smooths=True, coarseness=coarseness)
 
 
 def network_scales(problem: Problem, start: Start, tolerance: float, largest_area: float) -> Scales:

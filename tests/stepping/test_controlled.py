@@ -40,7 +40,11 @@ def test_rough_outlines_meet_the_area_law_at_the_default_tolerance(curve, delta)
 
 def test_a_tenth_of_the_tolerance_gives_about_a_tenth_of_the_error():
     sixfold = csf.anisotropies.kfold(6, 0.028)
-    errors = [half_life_error(airfoil(), sixfold, tolerance=tol)[0] for tol in (1e-2, 1e-3, 1e-4)]
+    *runs, converged = (
+        half_life_error(airfoil(), sixfold, tolerance=tol)[1].curves[-1]
+        for tol in (1e-2, 1e-3, 1e-4, 1e-5)
+    )
+    errors = [csf.measure.distance(run, converged, kind="area") for run in runs]
     assert 5 < errors[0] / errors[1] < 20
     assert 5 < errors[1] / errors[2] < 20
 
@@ -63,7 +67,7 @@ def test_nodes_come_as_a_curve_grows_and_go_as_it_smooths():
 
     grown = csf.solve(csf.curves.circle(12), t_end=2, forcing=corrugating).diagnostics["nodes"]
     assert grown[-1] > grown[1:].min() > 12
-    smoothed = csf.solve(pixel_cell(), t_end=150).diagnostics["nodes"]
+    smoothed = csf.solve(pixel_cell(), t_end=150, tolerance=1e-4).diagnostics["nodes"]
     assert smoothed[-1] < smoothed.max() / 4
 
 
@@ -191,3 +195,28 @@ def test_a_whisker_costs_no_steps():
     )
     assert whiskered.extinction_time == pytest.approx(1 / (2 * np.pi), rel=2e-3)
     assert len(whiskered.diagnostics["t"]) < 1.2 * len(plain.diagnostics["t"])
+
+
+def test_a_smooth_curve_keeps_the_area_law_far_better_than_its_few_nodes_suggest():
+    """With the lumped mass, each of J nodes would be too slow by (2π/J)²/6."""
+    solution = csf.solve(csf.curves.circle(64), t_end=0.1, tolerance=3e-3, save_every=0.005)
+    (count,) = set(solution.diagnostics["nodes"][1:])
+    rate = np.diff(solution.diagnostics["area"][[0, -1]])[0] / 0.1
+    assert abs(rate / (2 * np.pi) + 1) < (2 * np.pi / count) ** 2 / 6 / 10
+
+
+def test_a_crystal_takes_few_newton_iterations():
+    hexagon = csf.anisotropies.crystalline(csf.curves.circle(6), eps=0.01)
+    solution = csf.solve(csf.curves.mikula(256), hexagon, t_end=0.1)
+    assert solution.area_drift < 1e-3
+    assert solution.diagnostics["iterations"].mean() < 5  # 8 with the tangents' stiffness
+
+
+def test_an_early_saved_time_is_as_accurate_as_a_late_one():
+    area = by_hand.area(pixel_cell())
+    rough, converged = (
+        csf.solve(pixel_cell(), t_end=100, save_at=[0.05, 1], tolerance=tol).curves[1:]
+        for tol in (1e-3, 3e-5)
+    )
+    for pair in zip(map(csf.Region, rough), map(csf.Region, converged), strict=True):
+        assert csf.measure.distance(*pair, kind="area") < 1e-3 * area
