@@ -4,6 +4,7 @@ import numpy as np
 
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.events import in_lost_parts, lost_curves
+from dolfincsf.geometry.rings import part_numbers
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.geometry.winding import Cut
 from dolfincsf.model.problem import Problem
@@ -40,7 +41,9 @@ class AreaLaw:
             left = (halfway + old_gains) * np.sign(old.areas)
             # Curves that have met all round must stay in the sum together, or leave it together.
             is_etched_away = in_lost_parts(old, is_lost) & (cut.overlap <= 0)
-            is_lost &= (left < np.abs(old.areas) / 2) | is_etched_away
+            has_met = is_lost & (left >= np.abs(old.areas) / 2) & ~is_etched_away
+            is_lost, parts = is_lost & ~has_met, part_numbers(old)
+            origins[np.isin(parts, parts[has_met])[origins]] = -1  # what is left is of both
             self.drift = max(
                 self.drift, min(float(np.maximum(left, 0)[is_lost].sum()), cut.removed)
             )

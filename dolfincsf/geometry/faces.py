@@ -112,11 +112,11 @@ class Faces:
         return np.concatenate([links.sides, by_walls]).ravel()[self.first_walks]
 
     def wall_sides(self, labels: Indices) -> Indices:
-        """For each chain, which of the rounds' ``labels`` has the longest piece on either bank."""
-        chains = self.layout.walls.chain[self.piece_segments]
-        order = np.lexsort((norms(self._piece_edges), chains))
-        longest = order[np.diff(chains[order], append=-1) != 0]
-        return labels[self.rounds[self.end_count :].reshape(-1, 2)[longest]]
+        """For each chain, which of the rounds' ``labels`` covers the most of either bank."""
+        chains, lengths = self.layout.walls.chain[self.piece_segments], norms(self._piece_edges)
+        groups = 2 * chains[:, None] + (0, 1)
+        found = majorities(groups.ravel(), labels[self.rounds[self.end_count :]], lengths.repeat(2))
+        return found.reshape(-1, 2)
 
     @cached_property
     def grain_areas(self) -> tuple[Indices, Array]:
@@ -148,11 +148,25 @@ class Faces:
 
     @cached_property
     def is_valid(self) -> bool:
-        """Whether nothing crosses, and all curves of a round agree on its label."""
+        """Whether nothing crosses, and all curves of a face agree on its label."""
         sides = self.layout.links.sides.ravel()
         if (sides != self.labels[self.rounds[: self.end_count]]).any():
             return False
-        return not len(sides) or bool(shapely.is_simple(shapely.multilinestrings(self.lines)))
+        if len(sides) and not shapely.is_simple(shapely.multilinestrings(self.lines)):
+            return False
+        # An island may have been passed by a boundary without crossing it.
+        return not self.layout.links.is_map or bool((self.labels == self.labels[self.hosts]).all())
+
+    @cached_property
+    def hosts(self) -> Indices:
+        """For each round, the outline of its face: itself, unless it goes round an island."""
+        hosts = np.arange(len(self.areas))
+        if (is_hole := (self.areas < 0) & (self.labels != OUTSIDE)).any():
+            polygons, beside = self.polygons()
+            outlines, is_outline = np.full(len(polygons) + 1, -1), (self.areas > 0) & (beside >= 0)
+            outlines[beside[is_outline]] = hosts[is_outline]
+            hosts = np.where(is_hole & (outlines[beside] >= 0), outlines[beside], hosts)
+        return hosts
 
     def polygons(self) -> tuple[Any, Indices]:
         """The bounded faces as shapely polygons, and the one on each round's left, or −1."""
@@ -189,6 +203,13 @@ def enclosed_area(curves: Curves) -> float:
     is_right = np.isin(labels, layout.links.sides[:, 1])
     is_all = layout.is_at_junction.any() or not is_right.any()
     return float(areas[is_right | is_all].sum())
+
+
+def majorities(groups: Indices, labels: Indices, weights: Array) -> Indices:
+    """For each group that has members, in their order, the label with the most weight in it."""
+    pairs, own = np.unique(np.column_stack([groups, labels]), axis=0, return_inverse=True)
+    order = np.lexsort((np.bincount(own.ravel(), weights, len(pairs)), pairs[:, 0]))
+    return pairs[order][np.diff(pairs[order, 0], append=-1) != 0, 1]
 
 
 def _cycles(following: Indices) -> Indices:

@@ -1,7 +1,8 @@
 """Give polygons the nodes that a tolerance asks for, without changing their shape.
 
-New nodes go on the edges or a smooth curve, so corners and thin arms stay as they are. Two nodes are merged only
-where the curve is flat enough, into one that leaves the area on either side as it was.
+New nodes go on the edges, or on the smooth curve that these stand for, so corners and thin arms
+stay as they are. Two nodes are merged only where the curve is flat enough, into one that leaves
+the area on either side as it was.
 """
 
 from typing import NamedTuple

@@ -255,7 +255,8 @@ class BackwardEuler:
 def _goal(problem: Problem, start: Start, position: float) -> Accuracy:
     root = math.sqrt(len(start.curves.points))
     flux = problem.typical_force(start.measures.phi, start.measures.length)
-    return Accuracy(NEWTON_TOLERANCE, root * position, 4 * root * EPSILON * flux)
+    roundings = 32 if problem.energy.varies else 4  # the terms in Φ_z add their own
+    return Accuracy(NEWTON_TOLERANCE, root * position, roundings * root * EPSILON * flux)
 
 
 def _reach(start: Start) -> float:

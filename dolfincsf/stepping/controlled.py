@@ -34,6 +34,7 @@ PLAIN_BELOW = 3
 FIRST_PLAIN = 1 / 8
 #: A failure is final in a step that is this fraction of a plain one.
 LAST_RETREAT = 1e-3
+KINK_ADVICE = ". If the energy has a kink or a jump on the curve, smooth it"
 
 
 class ControlledSteps[C: Reshaped]:
@@ -52,7 +53,7 @@ class ControlledSteps[C: Reshaped]:
         is_flat = (abs(curves.areas) < THINNEST * curves.curve_lengths**2).all()
         if self._problem.has_inside and is_flat and not keep_nodes:
             raise ValueError(
-                "The curve encloses next to no area, so it vanishes at once, and its nodes cannot "
+                "The curve encloses almost no area, so it vanishes at once, and its nodes cannot "
                 "be chosen. If it is open, pass closed=False; else give dt or nodes."
             )
         self._tolerance, self._keep_nodes = reshaper.tolerance, keep_nodes
@@ -115,7 +116,10 @@ class ControlledSteps[C: Reshaped]:
                 end = start.after(dt, step)._replace(t=stop if dt == left else t + dt)
                 return start, step, end
             trouble = "its error does not fall to the tolerance"
-        raise StepError(f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}")
+        advice = KINK_ADVICE if self._problem.varies else ""
+        raise StepError(
+            f"even with steps as short as {dt:.3g}, {trouble or 'time stands still'}{advice}"
+        )
 
     def _is_time_to_check_nodes(self) -> bool:
         """The check costs a quarter of a BDF step, in which a smoothing curve changes little."""
@@ -143,10 +147,7 @@ class ControlledSteps[C: Reshaped]:
             self._method = PLAIN
         times.append(t)
         if len(times) == STUCK_FAILURES and t - times[0] < STUCK_TIME * t:
-            raise StepError(
-                f"time hardly advances, as again and again {trouble}. If the energy has a kink "
-                "or a jump on the curve, smooth it"
-            )
+            raise StepError(f"time hardly advances, because in most steps {trouble}{KINK_ADVICE}")
 
     def _try(self, start: Start, dt: float, stop: float, scales: Scales) -> tuple[Step, bool]:
         """A step, and whether it is accepted. Either way, plan the next one."""

@@ -107,15 +107,20 @@ class NetworkReshaper(Reshaper[Outcome]):
         """The network after the changes of topology that a step calls for, if there are any."""
         start, scales = trial.start, trial.scales
         moved = start.curves.moved(trial.u)
-        with _raising(StepError, "{}"):
-            cut = self._surgeon.operate(start.curves, moved, self._reach(start, scales, trial.dt))
-            if cut is None or len(cut.source):
-                self._boundaries.require_balance(moved if cut is None else cut.curves)
-        if cut is not None and len(cut.source) and not self._problem.forced:
-            size = float(self._problem.edge_energies(start.curves).sum())
-            if (rise := self._energy(cut.curves) - self._energy(moved)) > self.tolerance * size:
-                raise StepError(f"a change of topology raises the energy by {rise:.3g}")
-        return cut
+        reach, rise = self._reach(start, scales, trial.dt), 0.0
+        # What is too costly to take early is left to the next step.
+        for fraction in (1, 1 / 4, 1 / 16):
+            with _raising(StepError, "{}"):
+                cut = self._surgeon.operate(start.curves, moved, fraction * reach)
+                if cut is None or len(cut.source):
+                    self._boundaries.require_balance(moved if cut is None else cut.curves)
+            if cut is None or not len(cut.source) or self._problem.forced:
+                return cut
+            energy = float(self._problem.edge_energies(moved).sum())
+            rise = self._energy(cut.curves) - energy - wetting_energy(moved)
+            if rise <= self.tolerance * energy:
+                return cut
+        raise StepError(f"a change of topology raises the energy by {rise:.3g}")
 
     def _energy(self, curves: Curves) -> float:
         return float(self._problem.edge_energies(curves).sum()) + wetting_energy(curves)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 import dolfincsf as csf
@@ -47,8 +47,16 @@ def test_grains_follow_von_neumann_and_mullins_and_the_drift_says_how_well():
 
 
 @pytest.mark.filterwarnings("ignore:.*under-resolved")
-@settings(max_examples=8, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+@settings(
+    max_examples=8,
+    phases=[Phase.explicit, Phase.generate],
+    deadline=None,
+    derandomize=True,
+    suppress_health_check=list(HealthCheck),
+)
 @example(60, 7, DOMAINS[1], ENERGIES[0], 0.5, {"dt": 0.02})  # a step with a far solution
+@example(955, 4, SQUARE, ENERGIES[0], 0, {"dt": 0.02})  # an event that is costly to take early
+@example(956, 4, SQUARE, ENERGIES[0], 0.5, {"dt": 0.02})  # all ends leave the wall at once
 @given(
     st.integers(0, 1000),
     st.integers(3, 12),
@@ -86,7 +94,7 @@ def test_an_end_comes_to_rest_in_the_corner_of_a_hole():
     walls = [csf.Wall([(-0.3, 1), (0, 0), (-0.3, -1)]), csf.Wall([(1, -1), (1, 1)])]
     network = csf.Network([[(-0.003, 0.01), (1, -0.3)]], walls, angle=0.3)
     (curve,) = csf.solve(network, gamma, t_end=1).shapes[-1].curves
-    assert curve[0].tolist() == [0, 0]
+    assert curve[0] == pytest.approx((0, 0), abs=1e-12)
 
 
 def test_a_map_in_metres_and_seconds_is_the_same():

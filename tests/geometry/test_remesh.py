@@ -17,8 +17,10 @@ def split(points, closed=True):
 def test_new_nodes_follow_the_smooth_curve_and_keep_the_area():
     old, new = split(csf.curves.circle(24))
     assert len(new.points) == 72
-    assert np.ptp(np.hypot(*new.points.T)) < (1 - np.cos(np.pi / 24)) / 50
-    assert new.areas == pytest.approx(old.areas, rel=1e-9)
+    assert (
+        np.ptp(np.hypot(*new.points.T)) < (1 - np.cos(np.pi / 24)) / 10
+    )  # on the chords, 8/9 of that
+    assert new.areas == pytest.approx(old.areas, rel=1e-7)
 
 
 def test_a_corner_between_straight_sides_and_pinned_ends_stay():

@@ -67,7 +67,8 @@ def test_nodes_come_as_a_curve_grows_and_go_as_it_smooths():
 
     grown = csf.solve(csf.curves.circle(12), t_end=2, forcing=corrugating).diagnostics["nodes"]
     assert grown[-1] > grown[1:].min() > 12
-    smoothed = csf.solve(pixel_cell(), t_end=150, tolerance=1e-4).diagnostics["nodes"]
+    staircase = np.round(csf.curves.circle(1000, 300))
+    smoothed = csf.solve(staircase, t_end=20_000).diagnostics["nodes"]
     assert smoothed[-1] < smoothed.max() / 4
 
 
@@ -118,7 +119,7 @@ def test_strong_forcing_neither_folds_the_curve_nor_steps_through_extinction():
 def test_a_long_strip_meets_the_area_law_and_a_flat_one_is_refused():
     strip = np.array([[0, 0], [1, 0], [1, 4e-3], [0, 4e-3]])
     assert abs(half_life_error(strip, csf.anisotropies.isotropic())[0]) < 1e-3
-    with pytest.raises(ValueError, match="next to no area"):
+    with pytest.raises(ValueError, match="almost no area"):
         csf.solve(strip * (1, 1e-6), t_end=1)
 
 
@@ -155,7 +156,7 @@ def test_the_unit_of_length_does_not_matter(unit):
 
 def test_a_curve_that_is_stuck_in_a_kink_ends_with_advice():
     valley = csf.anisotropies.isotropic(weight=lambda z: 1 + 3 * abs(z[1]))
-    with pytest.raises(csf.SolveError, match=r"hardly advances.*kink"):
+    with pytest.raises(csf.SolveError, match="If the energy has a kink"):
         csf.solve(csf.curves.segment(33, bulge=0.3), valley, t_end=5, closed=False, tolerance=1e-2)
 
 

@@ -12,8 +12,8 @@ from dolfincsf.geometry.layout import from_walk, layout_of, ties_of
 from dolfincsf.geometry.vectors import Array, Indices
 
 NEUTRAL = (
-    "The wall has a wetting energy, which tells two phases apart but not three grains: only a "
-    "neutral wall takes junctions"
+    "The wall has a wetting energy, which is defined for two phases only. Junctions need a wall "
+    "with wetting=0"
 )
 
 
@@ -85,6 +85,8 @@ class Editor:
             zip(nodes[on_wall].tolist(), self.links.banks[on_wall].tolist(), strict=True)
         )
         self.pinned = set(self.layout.pinned.tolist())
+        #: The label of each of the given curves' rounds, from which bare walls take theirs.
+        self.round_labels = faces_of(curves).labels
         #: Labels that are to be replaced by others.
         self.renamed: dict[int, int] = {}
 
@@ -145,8 +147,9 @@ class Editor:
 
     @property
     def labels(self) -> set[int]:
-        """Those beside the boundaries that were changed."""
-        return {label for each in self._changed for label in each.sides}
+        """Those beside the boundaries that were changed, and those that rounds were given."""
+        given = self.round_labels[self.round_labels != faces_of(self.curves).labels]
+        return {label for each in self._changed for label in each.sides} | set(given.tolist())
 
     def finish(self) -> tuple[Curves, Indices]:
         """The changed network, and the old node from which each of its nodes comes."""
@@ -168,7 +171,7 @@ class Editor:
         banks = np.zeros(self._next_vertex + 1, dtype=np.intp)
         banks[list(self.banks)] = list(self.banks.values())
         sides, faces = merged(links.sides, [b.sides for b in own]), faces_of(self.curves)
-        wall_sides = faces.wall_sides(faces.labels)
+        wall_sides = faces.wall_sides(self.round_labels)
         for old, new in self.renamed.items():
             sides[sides == old], wall_sides[wall_sides == old] = new, new
         links = replace(

@@ -8,7 +8,7 @@ import numpy as np
 
 from dolfincsf.geometry.crossings import crossings
 from dolfincsf.geometry.events import Change
-from dolfincsf.geometry.faces import Faces, faces_of
+from dolfincsf.geometry.faces import Faces, faces_of, majorities
 from dolfincsf.geometry.layout import OUTSIDE
 from dolfincsf.geometry.surgery.editor import Arm, Boundary, Editor
 from dolfincsf.geometry.vectors import Array, Indices
@@ -49,7 +49,8 @@ def relabel(editor: Editor) -> list[int]:
     Returns the vertices that have lost an arm.
     """
     faces, links, loose = faces_of(editor.curves), editor.links, []
-    sides = _votes(faces)[faces.rounds[: faces.end_count]].reshape(-1, 2)
+    editor.round_labels = _votes(faces)
+    sides = editor.round_labels[faces.rounds[: faces.end_count]].reshape(-1, 2)
     for curve in np.flatnonzero((sides != links.sides).any(axis=1)).tolist():
         old, (left, right) = editor.boundary(curve), sides[curve].tolist()
         editor.remove(old)
@@ -65,11 +66,9 @@ def relabel(editor: Editor) -> list[int]:
 
 def _votes(faces: Faces) -> Indices:
     """The label for each round."""
-    sides, rounds = faces.layout.links.sides.ravel(), faces.rounds[: faces.end_count]
-    labels, lengths = faces.labels.copy(), faces.walk_lengths(faces.curves)
-    for i in np.unique(rounds[sides != labels[rounds]]):
-        (walks,) = np.nonzero(rounds == i)
-        candidates, own = np.unique(sides[walks], return_inverse=True)
-        labels[i] = candidates[np.bincount(own, lengths[walks]).argmax()]
+    sides, hosts = faces.layout.links.sides.ravel(), faces.hosts[faces.rounds[: faces.end_count]]
+    labels, lengths = faces.labels.copy(), faces.walk_lengths(faces.curves)[: faces.end_count]
+    labels[np.unique(hosts)] = majorities(hosts, sides, lengths)
+    labels = labels[faces.hosts]
     labels[faces.rounds[faces.end_count + 1 :: 2]] = OUTSIDE  # a map lies on its walls' left
     return labels
