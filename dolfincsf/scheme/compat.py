@@ -43,8 +43,8 @@ def element(described: Any) -> Any:
     return fem.finiteelement(_INTERVAL, described, np.float64)._cpp_object
 
 
-#: An ordering for LU. On a grain map, PETSc's own takes nine times as long as SuiteSparse's.
-MINIMUM_DEGREE = "amd" if PETSc.Sys.hasExternalPackage("suitesparse") else "qmd"
+#: An ordering for LU. On 10,000 grains, PETSc's own takes 20 times as long as SuiteSparse's.
+MINIMUM_DEGREE = "amd" if PETSc.Sys.hasExternalPackage("amd") else "qmd"
 
 
 def topology(comm: Any, vertex_map: Any, cell_map: Any, ends: Any) -> Any:

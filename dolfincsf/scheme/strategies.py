@@ -56,7 +56,7 @@ FRESH = Strategy("basic", 24, 24, midway=0.5, is_damped=True, has_secants=True)
 #: With the old normals, the step makes a convex function least. With the old ℓ too, a smooth one.
 NETWORK_PLAN = Plan(
     FRESH,
-    [[replace(FRESH, midway=0.0)], [BISECTION], [replace(PATIENCE, picard=1.0)]],
+    [[replace(FRESH, midway=0.0)], [BISECTION], [replace(BISECTION, picard=1.0)]],
     [FRESH, replace(FRESH, midway=0.0)],
     MINIMUM_DEGREE,
 )

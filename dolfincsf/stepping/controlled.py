@@ -18,7 +18,7 @@ from dolfincsf.stepping.history import History
 from dolfincsf.stepping.local_error import DOUBLING_ERROR
 from dolfincsf.stepping.methods import DOUBLING, GROWTH, PLAIN
 from dolfincsf.stepping.reshaping import Reshaped, Reshaper, Trial
-from dolfincsf.stepping.scales import THINNEST, Scales, coarsened
+from dolfincsf.stepping.scales import THINNEST, Scales
 from dolfincsf.stepping.step_limits import limit_ratio
 
 #: Newton's error, in tolerances: of the curve's thickness, and of the step's motion.
@@ -84,7 +84,9 @@ class ControlledSteps[C: Reshaped]:
     def advance(self, start: Start, stop: float) -> tuple[Start, Step, Start]:
         """Take a step that ends no later than ``stop``. Return its start, itself and its end."""
         given, t, past, reshaper = start, start.t, self._history, self._reshaper
-        scales = coarsened(self._problem, start, stop, reshaper.scales(start, self._largest_area))
+        scales = reshaper.adapted(
+            start, reshaper.scales(start, self._largest_area), stop, self._t_end
+        )
         self._largest_area = scales.largest_area
         if not self._keep_nodes and self._is_time_to_check_nodes():
             start, differences = reshaper.remeshed(start, past.differences, scales, not self._dt)

@@ -1,5 +1,6 @@
 """Steps of the size that the user chose, on the nodes as given: the paper's scheme."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array
-from dolfincsf.scheme.euler import BackwardEuler, Start, Step
+from dolfincsf.scheme.euler import BackwardEuler, Start, Step, StepError
 from dolfincsf.stepping.guesses import Guesses
 from dolfincsf.stepping.reshaping import Reshaped, Reshaper, Trial
 from dolfincsf.stepping.scales import Scales
@@ -38,6 +39,16 @@ class FixedSteps[C: Reshaped]:
         t_new = (math.floor((t + min(slack, SAME_TIME * t)) / self._dt) + 1) * self._dt
         if t_new > stop - slack:
             t_new = stop
+        for _ in range(self._reshaper.halvings):
+            with contextlib.suppress(StepError):
+                return self._step(start, t_new, slack, scales, start.curves is not given)
+            t_new = (t + t_new) / 2
+        return self._step(start, t_new, slack, scales, start.curves is not given)
+
+    def _step(
+        self, start: Start, t_new: float, slack: float, scales: Scales | None, is_remeshed: bool
+    ) -> tuple[Start, Step, Start]:
+        t = start.t
         whole = abs(t_new - t - self._dt) <= 2 * slack
         guess = self._guesses.next(start.curves) if whole else None
         if self._guesses.follows_corners:
@@ -46,15 +57,15 @@ class FixedSteps[C: Reshaped]:
         if older:
             start = start._replace(multiplier=2 * start.multiplier - older)
         step = self._euler.solve(start, self._dt if whole else t_new - t, guess)
+        if scales is not None:
+            self.cut = self._reshaper.cut(Trial(start, t_new - t, step.u, scales))
+            step.remeshed = is_remeshed
 
         moved = start.curves.moved(step.u)
         if whole:
             self._guesses.observe(start.curves, moved, step)
         else:
             self._guesses.forget()
-        if scales is not None:
-            self.cut = self._reshaper.cut(Trial(start, t_new - t, step.u, scales))
-            step.remeshed = start.curves is not given
         return start, step, Start(t_new, moved, step.measures, step.multiplier)
 
     def _on_fit_nodes(self, start: Start, scales: Scales) -> Start:

@@ -14,7 +14,7 @@ from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.faces import enclosed_area
 from dolfincsf.geometry.surgery.editor import TopologyError
 from dolfincsf.geometry.surgery.operation import Outcome, Surgeon
-from dolfincsf.geometry.surgery.shrinking import losses
+from dolfincsf.geometry.surgery.shrinking import has_slivers, losses
 from dolfincsf.geometry.vectors import Array, cross
 from dolfincsf.model.boundaries import wetting_energy
 from dolfincsf.model.measures import Measures
@@ -30,12 +30,15 @@ LARGEST_LOSS = 0.5
 ERROR_SCALE = 5
 #: The shortest step is at most this fraction of the life of a circle that the forcing balances.
 FORCED_STEP = 0.1
+#: And at most this many tolerances of the whole run, unless the map is small.
+SHORT_RUN = 10
 
 
 class NetworkReshaper(Reshaper[Outcome]):
     """Makes a network's changes of topology after each step."""
 
     changes_topology = stays_adaptive = True
+    halvings = 30  # a long step may hold more events than can be told apart
 
     def __init__(self, euler: BackwardEuler, curves: Curves, tolerance: float) -> None:
         super().__init__(euler, tolerance)
@@ -57,6 +60,12 @@ class NetworkReshaper(Reshaper[Outcome]):
     def scales(self, start: Start, largest_area: float) -> Scales:
         """What the errors of a step from there are measured against."""
         return network_scales(self._problem, start, self.tolerance, largest_area)
+
+    def adapted(self, start: Start, scales: Scales, stop: float, t_end: float) -> Scales:
+        """A short run is all start, in which the smallest features go. So it gets finer steps."""
+        rate = self._boundaries.typical_diffusivity(start.curves) / scales.largest_area
+        tolerance = self.tolerance * max(SHORT_RUN * t_end * rate, 1)
+        return scales._replace(tolerance=min(scales.tolerance, tolerance))
 
     def shortest_step(self, start: Start, scales: Scales) -> float:
         """A grain's area changes at about the rate Mγ, so this changes it by the tolerance."""
@@ -108,6 +117,8 @@ class NetworkReshaper(Reshaper[Outcome]):
         start, scales = trial.start, trial.scales
         moved = start.curves.moved(trial.u)
         reach, rise = self._reach(start, scales, trial.dt), 0.0
+        if not self._problem.forced and has_slivers(start.curves, moved, reach):
+            raise StepError("a grain collapses to a line")
         # What is too costly to take early is left to the next step.
         for fraction in (1, 1 / 4, 1 / 16):
             with _raising(StepError, "{}"):

@@ -7,7 +7,7 @@ from dolfincsf.geometry.vectors import Array, Indices, norms
 from dolfincsf.scheme.euler import BackwardEuler, Start
 from dolfincsf.stepping import resolution
 from dolfincsf.stepping.local_error import truncation_errors
-from dolfincsf.stepping.scales import Scales, scales_at
+from dolfincsf.stepping.scales import Scales, coarsened, scales_at
 
 #: Under a strong forcing, an edge's error is at most this fraction of its length.
 ZIGZAG = 0.01
@@ -44,6 +44,8 @@ class Reshaper[C: Reshaped]:
     changes_topology = False
     #: With fixed steps, the nodes follow the shape for good after the first cut.
     stays_adaptive = False
+    #: How often a fixed step is halved if it fails.
+    halvings = 0
 
     def __init__(self, euler: BackwardEuler, tolerance: float) -> None:
         self._euler, self._problem, self.tolerance = euler, euler.problem, tolerance
@@ -51,6 +53,10 @@ class Reshaper[C: Reshaped]:
     def scales(self, start: Start, largest_area: float) -> Scales:
         """What the errors of a step from there are measured against."""
         return scales_at(self._problem, start, self.tolerance, largest_area)
+
+    def adapted(self, start: Start, scales: Scales, stop: float, t_end: float) -> Scales:
+        """Those for an adaptive step, on the way to the next saved time and to the end."""
+        return coarsened(self._problem, start, stop, scales)
 
     def shortest_step(self, start: Start, scales: Scales) -> float:
         """A step of backward Euler that is accurate enough whatever happens within it."""

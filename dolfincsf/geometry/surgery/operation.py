@@ -21,6 +21,10 @@ from dolfincsf.geometry.vectors import Array, Indices, describe_point
 GAP = 0.003
 #: Mending one overlap may uncover another.
 MENDINGS = 4
+ONLY_IN_MAPS = (
+    ". Only in a grain map can they meet between their ends: see Network.from_polygons, or use a "
+    "Region"
+)
 
 
 class Outcome(NamedTuple):
@@ -54,16 +58,16 @@ class Surgeon:
                 changes += [Change(kind, moved.points[node]) for kind in kinds if kind][:1]
             outcome = _finished(editor, outcome)
         for _ in range(MENDINGS):
+            if not outcome.curves.lengths.all():
+                raise TopologyError("an edge of a boundary has collapsed")
             if faces_of(outcome.curves).is_valid:
                 return None if outcome.curves is moved else outcome
             if not layout_of(moved).links.is_map:
                 break
             outcome = self._mended(outcome, reach)
-        raise TopologyError(
-            f"boundaries cross each other or a wall near "
-            f"{describe_point(first_crossing(faces_of(outcome.curves)))}. Only in a grain map can "
-            "they meet between their ends: see Network.from_polygons, or use a Region"
-        )
+        place = describe_point(first_crossing(faces_of(outcome.curves)))
+        advice = "" if layout_of(moved).links.is_map else ONLY_IN_MAPS
+        raise TopologyError(f"boundaries cross each other or a wall near {place}{advice}")
 
     def _remove(self, editor: Editor, cluster: Cluster, reach: float) -> list[Change]:
         """Contract and part again. That is no event if it only restores what was there."""

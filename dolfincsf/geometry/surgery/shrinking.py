@@ -18,6 +18,8 @@ LEFT = 1 / 3
 #: As multiples of the reach: the longest perimeter of a grain that may go at once, which is that
 #: of a triangle half a step from its end and a third more; and a length that counts as none.
 PERIMETER, NOTHING = 8.0, 1e-3
+#: A grain that keeps less than this fraction of its area has lost all of it.
+FLAT = 0.02
 
 
 class Spent(NamedTuple):
@@ -94,6 +96,13 @@ def spent(old: Curves, moved: Curves, reach: float) -> list[Spent]:
         fraction = _fraction(between.before[i], between.after[i])
         found.append(Spent([], between.nodes[i].tolist(), False, fraction))
     return found
+
+
+def has_slivers(old: Curves, moved: Curves, reach: float) -> bool:
+    """Whether a step has taken all of a grain's area, but left it too long to be contracted."""
+    faces = faces_of(old)
+    is_flat = (faces.areas > 0) & (faces.areas_of(moved) < FLAT * faces.areas)
+    return bool((faces.sums(faces.walk_lengths(moved))[is_flat] >= PERIMETER * reach).any())
 
 
 def _is_free(curves: Curves) -> np.ndarray:
