@@ -181,8 +181,14 @@ class Faces:
         middles = self.points[self.origins[walks]] + edges[walks] / 2
         distances = 1e-7 * norms(edges[walks]) + 16 * EPSILON * norms(middles)
         probes = shapely.points(middles + distances[:, None] * left_normals(edges[walks]))
-        rounds, faces = shapely.STRtree(polygons).query(probes, predicate="within")
+        tree = shapely.STRtree(polygons)
+        rounds, faces = tree.query(probes, predicate="within")
         found[rounds] = faces
+        # That look passes over a sliver, which its area tells from the others at its corner.
+        is_sliver = (self.areas > 0) & (self.areas < 1e-5 * norms(edges[walks]) ** 2)
+        for i in np.flatnonzero(is_sliver):
+            near = tree.query(shapely.points(self.points[self.origins[walks[i]]]), "intersects")
+            found[i] = near[np.abs(shapely.area(polygons[near]) - self.areas[i]).argmin()]
         return polygons, found
 
 

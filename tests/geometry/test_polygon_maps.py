@@ -112,3 +112,13 @@ def test_gaps_that_may_be_meant_are_warned_of():
         from_polygons([box(0, 0, 1, 1), box(1.1, 0, 2, 1)])
     with pytest.warns(UserWarning, match="small holes between grains: 1"):
         from_polygons([brick - box(0.97, 0.97, 1.03, 1.03) for brick in BRICKS])
+
+
+def test_a_grain_that_has_become_a_sliver_keeps_its_own_polygon():
+    lens = [[(0, 0), (1, height), (2, 0)] for height in (0.5, -0.5)]
+    frame = [[(0, 0), (1, side), (2, 0)] for side in (2, -2)]
+    wide = csf.Network(lens + frame)
+    points = wide._boundary.points * np.where(abs(wide._boundary.points) == 0.5, 1e-13, 1)
+    thin = csf.Network._within(wide._boundary.moved(points - wide._boundary.points))
+    areas = {label: grain.area for label, grain in thin.grains.items()}
+    assert areas == pytest.approx(thin.areas, abs=1e-12)
