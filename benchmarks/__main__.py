@@ -8,6 +8,7 @@ NAMES = [
     "stock",
     "control",
     "evolver",
+    "work_precision",
     "scaling",
     "startup",
     "accuracy",

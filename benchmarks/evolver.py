@@ -11,15 +11,13 @@ import functools
 import itertools
 import math
 import re
-import shutil
 import subprocess
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import dolfincsf as csf
+from benchmarks import surface_evolver
 from benchmarks.timing import race
 
 T_END, WITHIN, CHECKS = 0.3, 2e-4, 12
@@ -52,21 +50,14 @@ def evolver_miss(settings: Settings, timeout: float = 60) -> float:
     nodes, shortest, between, longest = settings
     # A step above ½ h² is unstable.
     rounds = math.ceil(T_END / (CHECKS * between * 0.49 * shortest**2))
-    lines = ["STRING", "SPACE_DIMENSION 2", "AREA_NORMALIZATION"]
-    lines += [f"SCALE {T_END / (CHECKS * between * rounds)!r} FIXED", "vertices"]
-    lines += [f"{j} {x!r} {y!r}" for j, (x, y) in enumerate(csf.curves.mikula(nodes).tolist(), 1)]
-    lines += ["edges", *(f"{j} {j} {j % nodes + 1}" for j in range(1, nodes + 1)), "read"]
+    lines = surface_evolver.closed_curve(
+        csf.curves.mikula(nodes), T_END / (CHECKS * between * rounds)
+    )
     if longest:
         lines.append(f"autochop := {longest}; autochop on")
     area = 'printf "AREA %.12f\\n", sum(edge ee, ee.vertex[1].x * ee.y - ee.vertex[1].y * ee.x) / 2'
     march = f"quiet on; {{t {shortest}; g {between}}} {rounds}; quiet off"
-    lines += [area, *[march, area] * CHECKS, "quit 0"]
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "mikula.fe").write_text("\n".join(lines) + "\n")
-        output = subprocess.run(
-            ["evolver", "-x", "mikula.fe"], cwd=folder, stdin=subprocess.DEVNULL,
-            capture_output=True, text=True, check=True, timeout=timeout,
-        ).stdout  # fmt: skip
+    output = surface_evolver.run([*lines, area, *[march, area] * CHECKS], timeout)
     return float(np.abs(np.array(re.findall(r"AREA (-?\d\S+)", output), float) - EXACT).max())
 
 
@@ -85,8 +76,7 @@ def loosest_tolerance(nodes: int | None) -> float:
 
 
 def main() -> None:
-    if shutil.which("evolver") is None:
-        print("Skipped: Surface Evolver is not installed (`apt install evolver`).")
+    if surface_evolver.is_missing():
         return
     controls = [(loosest_tolerance(nodes), nodes) for nodes in (1024, None)]
     ours = [functools.partial(our_miss, *control) for control in controls]

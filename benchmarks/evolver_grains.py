@@ -10,17 +10,14 @@ import contextlib
 import functools
 import itertools
 import math
-import re
-import shutil
 import subprocess
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 import dolfincsf as csf
+from benchmarks import surface_evolver
 from benchmarks.timing import race
 
 GRAINS, T_END = 200, 0.003
@@ -40,7 +37,7 @@ BEST = [Settings(0.02, 0.06, 1.6), Settings(0.01, 0.025, 2), Settings(0.007, 0.0
 TOLERANCES = [1e-2, 6e-3, 2.5e-3, 1e-3]
 
 
-def datafile(network: csf.Network, settings: Settings) -> str:
+def datafile(network: csf.Network, settings: Settings) -> list[str]:
     longest = settings.longest
     steps = 2 * math.ceil(T_END / (2 * settings.step * longest**2))
     lines = ["STRING", "SPACE_DIMENSION 2", "AREA_NORMALIZATION", "AUTOPOP", f"AUTOCHOP {longest}"]
@@ -62,21 +59,11 @@ def datafile(network: csf.Network, settings: Settings) -> str:
         on = [f"constraint {i}" for i, (k, c) in enumerate(walls, 1) if point[k] == c]
         lines.append(" ".join(map(str, [number, *point, *on])))
     lines += ["edges", *(f"{j} {a} {b}" for j, (a, b) in enumerate(edges, 1)), "read"]
-    lines += ["quiet on", march, "quiet off"]
-    ends = "ee.vertex[1].x, ee.vertex[1].y, ee.vertex[2].x, ee.vertex[2].y"
-    lines += [f'foreach edge ee do printf "EDGE %.12f %.12f %.12f %.12f\\n", {ends}', "quit 0"]
-    return "\n".join(lines) + "\n"
+    return [*lines, "quiet on", march, "quiet off", surface_evolver.PRINT_EDGES]
 
 
 def evolver_grains(network: csf.Network, settings: Settings, timeout: float = 600) -> np.ndarray:
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "grains.fe").write_text(datafile(network, settings))
-        output = subprocess.run(
-            ["evolver", "-x", "grains.fe"], cwd=folder, stdin=subprocess.DEVNULL,
-            capture_output=True, text=True, check=True, timeout=timeout,
-        ).stdout  # fmt: skip
-    edges = np.array(re.findall(r"EDGE (-?\d\S+) (\S+) (\S+) (\S+)", output), float)
-    return shapely.linestrings(edges.reshape(-1, 2, 2))
+    return surface_evolver.edges_in(surface_evolver.run(datafile(network, settings), timeout))
 
 
 def our_grains(network: csf.Network, tolerance: float) -> np.ndarray:
@@ -115,8 +102,7 @@ def search() -> None:
 
 
 def main() -> None:
-    if not shutil.which("evolver"):
-        print("Surface Evolver is not installed. Debian has it as evolver-nox.")
+    if surface_evolver.is_missing():
         return
     network = csf.Network.voronoi(GRAINS)
     converged = our_grains(network, CONVERGED)

@@ -16,13 +16,14 @@ ROOT = Path(__file__).parents[1]
         "docs/solving.md",
         "docs/anisotropies.md",
         "docs/regions.md",
+        "docs/networks.md",
         "docs/analysis.md",
         "docs/plots.md",
     ],
 )
 def test_the_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert pages.follow(ROOT / page)["solution"].status in ("finished", "extinct")
+    assert pages.follow(ROOT / page)["solution"].status in ("finished", "extinct", "steady")
 
 
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/tutorials/*.md")), ids=lambda p: p.name)

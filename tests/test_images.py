@@ -70,9 +70,9 @@ def test_grey_colour_and_bit_depth_give_the_same_weight(tmp_path):
 @pytest.mark.parametrize("control", [{"dt": 1}, {"tolerance": 1e-2}])
 def test_a_curve_that_leaves_the_picture_gets_a_message(control):
     contour = csf.anisotropies.isotropic(weight=csf.images.edge_weight(DISC))
-    with pytest.raises(ValueError, match="outside the weight's picture"):
+    with pytest.raises(ValueError, match="outside the weight's image"):
         csf.solve(START[:, ::-1], contour, t_end=1, **control)
-    with pytest.raises(csf.SolveError, match="outside the weight's picture"):
+    with pytest.raises(csf.SolveError, match="outside the weight's image"):
         csf.solve(csf.curves.circle(64, 10, (20, 35)), contour, t_end=100, forcing=1, **control)
 
 

@@ -25,7 +25,9 @@ class Endless:
         self._problem, self._settings, self._first, self._last = problem, settings, first, first
         self._time_scale = problem.time_scale(first.curves, first.measures.length / (2 * math.pi))
         if not (settings.steady or settings.stop or can_vanish(problem, first.curves)):
-            raise ValueError(f"With t_end = inf this run cannot end: it cannot vanish. {ADVICE}.")
+            raise ValueError(
+                f"With t_end = inf this run cannot end, because the curve cannot vanish. {ADVICE}."
+            )
         if not settings.stop and self._grows_for_ever(first):
             raise ValueError(
                 "With t_end = inf this run cannot end: the forcing makes its curve grow for ever. "

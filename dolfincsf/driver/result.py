@@ -51,7 +51,7 @@ def boundary(shape: Shape, closed: bool) -> Curves:
 class Event(NamedTuple):
     """A change of topology, at about the time t."""
 
-    t: float
+    t: float  #: the time
     kind: str  #: vanish, merge, split, hole_open, hole_close, switch, wall_join or wall_leave
     position: tuple[float, float]
 
@@ -88,7 +88,7 @@ def _only_of_curves[T: type](name: str) -> Callable[[T], T]:
 class State:
     """The shape after one step, as ``stop`` and ``monitor`` see it."""
 
-    t: float
+    t: float  #: the time
     curve: Any  #: a read-only (J, 2) array, unless the shape is a region or a network
     row: tuple[float, ...]  # in the order of COLUMNS
     integrals: tuple[str, ...] = ()  # the names of the user's own, with which the row ends
@@ -122,7 +122,7 @@ class Result:
     remarks: list[str] = field(default_factory=list)  #: the run's warnings
     settings: dict[str, Any] = field(default_factory=dict)  #: the arguments, as plain data
     anisotropy: "Anisotropy | None" = None  #: None once loaded, since a result holds no code
-    backdrop: Mapping[str, Array] = field(default_factory=dict)  #: if loaded: data for pictures
+    backdrop: Mapping[str, Array] = field(default_factory=dict)  #: if loaded: data for plots
     error_estimate: float | None = None  #: with dt: the error, relative to the curve's size
     events: list[Event] = field(default_factory=list)  #: the changes of topology
 

@@ -57,7 +57,7 @@ def _check_places(sampler: Sampler, points: Array) -> None:
     energy = sampler.energy
     outside = ~(sampler(energy.domain, points) > 0)
     if outside.any():
-        region = "the weight's picture or grid" if sampler.grid else "the energy's domain"
+        region = "the weight's image or grid" if sampler.grid else "the energy's domain"
         raise ValueError(f"The point {describe_point(points[outside][0])} lies outside {region}.")
     weight = sampler(energy.weight, points)
     bad = ~((weight > 0) & np.isfinite(weight))

@@ -120,7 +120,7 @@ def _smoothing(rows: Rows, fitted: Fit) -> tuple[str, bool]:
     if relative[worst] < ROUNDING:
         return "", False
     text = (
-        f"The rows scatter by {100 * np.sqrt(np.mean(relative**2)):.2g}% round the fitted γ, and "
+        f"The rows scatter by {100 * np.sqrt(np.mean(relative**2)):.2g}% around the fitted γ, and "
         f"by {100 * relative[worst]:.2g}% at θ = {np.degrees(rows.theta[worst]):.4g}°. That was "
         "taken for noise, and smoothed away."
     )
@@ -131,10 +131,10 @@ def _smoothing(rows: Rows, fitted: Fit) -> tuple[str, bool]:
     elif relative[worst] > OUTLIER * np.median(relative):
         doubt = "That row is much further off than most"
     elif len(residuals) < FEW_ROWS:
-        doubt = f"{len(residuals)} rows hardly tell noise from γ"
+        doubt = f"{len(residuals)} rows are too few to separate noise from γ"
     else:
         return text, False
-    return f"{text} {doubt}: if it is no noise, the table needs more rows.", True
+    return f"{text} {doubt}: if it is not noise, the table needs more rows.", True
 
 
 def _every_period(theta: Array, fold: int) -> Array:

@@ -6,6 +6,7 @@ import shapely
 from shapely import box
 from tilings import grains_of
 
+from dolfincsf import Network
 from dolfincsf.geometry.maps.polygons import from_polygons
 from dolfincsf.geometry.maps.voronoi import voronoi
 
@@ -117,8 +118,8 @@ def test_gaps_that_may_be_meant_are_warned_of():
 def test_a_grain_that_has_become_a_sliver_keeps_its_own_polygon():
     lens = [[(0, 0), (1, height), (2, 0)] for height in (0.5, -0.5)]
     frame = [[(0, 0), (1, side), (2, 0)] for side in (2, -2)]
-    wide = csf.Network(lens + frame)
+    wide = Network(lens + frame)
     points = wide._boundary.points * np.where(abs(wide._boundary.points) == 0.5, 1e-13, 1)
-    thin = csf.Network._within(wide._boundary.moved(points - wide._boundary.points))
+    thin = Network._within(wide._boundary.moved(points - wide._boundary.points))
     areas = {label: grain.area for label, grain in thin.grains.items()}
     assert areas == pytest.approx(thin.areas, abs=1e-12)

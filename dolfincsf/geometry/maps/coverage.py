@@ -148,7 +148,7 @@ def _refuse_pinches(points: Array, outer: Edges) -> None:
         names = " and ".join(map(str, np.unique(outer.sides[outer.tails == passes.argmax(), 0])))
         raise ValueError(
             f"The outline of the map touches itself at {describe_point(points[passes.argmax()])}, "
-            f"in grain {names}. Fill the gap beside that point, or part the polygons there."
+            f"in grain {names}. Fill the gap beside that point, or separate the polygons there."
         )
 
 
