@@ -216,7 +216,11 @@ def test_the_warning_has_the_missing_directions_and_the_change():
     ("theta", "values", "said"),
     [
         (TENS, 1 + 0.01 * np.random.default_rng(0).normal(size=36), "much of the table's"),
-        (TENS[::3], fourfold(TENS[::3], 0.01) + 0.05 * np.sin(3 * TENS[::3]), "12 rows are too few"),
+        (
+            TENS[::3],
+            fourfold(TENS[::3], 0.01) + 0.05 * np.sin(3 * TENS[::3]),
+            "12 rows are too few",
+        ),
         (TENS[::3], 1 + 0.02 * np.cos(6 * TENS[::3] - 1), "only 2 different angles"),
         (TENS, changed(fourfold(TENS), 7, 0.98), r"θ = .*70°"),
     ],
