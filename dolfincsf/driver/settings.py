@@ -186,7 +186,8 @@ class Settings:
                 raise ValueError(f"save_at holds {t:g}, outside 0 ≤ t ≤ t_end = {self.t_end:g}.")
         if self.term is not None and self.dt is None and self.nodes is None:
             raise ValueError(
-                "A term depends on ρ, which a change of nodes alters: give dt or nodes."
+                "A term depends on ρ, which a change of nodes alters: give dt or nodes. A region "
+                "or a network cannot have a term, so there use a forcing."
             )
 
     @property

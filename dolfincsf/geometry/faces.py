@@ -82,17 +82,18 @@ class Faces:
 
     def areas_of(self, curves: Curves) -> Array:
         """The same, with the nodes moved to where these curves have them."""
-        starts = self._starts(curves)
+        starts = self.starts(curves)
         local = starts - starts[self.first_walks][self.rounds]
         bulges = curves.areas.repeat(2) * self.layout.end_signs
         return self.sums(cross(local, local[self.following]) / 2) + self.sums(bulges)
 
     def walk_lengths(self, curves: Curves) -> Array:
         """The length of each walk, with the nodes where these curves have them."""
-        starts = self._starts(curves)[self.end_count :]
+        starts = self.starts(curves)[self.end_count :]
         return np.concatenate([curves.curve_lengths, norms(starts[1::2] - starts[::2])]).repeat(2)
 
-    def _starts(self, curves: Curves) -> Array:
+    def starts(self, curves: Curves) -> Array:
+        """Where each walk starts, with the nodes where these curves have them."""
         return np.vstack([curves.points, self.points[len(curves.points) :]])[self.origins]
 
     @cached_property
@@ -154,19 +155,24 @@ class Faces:
             return False
         if len(sides) and not shapely.is_simple(shapely.multilinestrings(self.lines)):
             return False
-        # An island may have been passed by a boundary without crossing it.
-        return not self.layout.links.is_map or bool((self.labels == self.labels[self.hosts]).all())
+        # An island may have been passed by a boundary or a wall without crossing it.
+        return not self.layout.links.is_map or bool((self.labels == self.host_labels).all())
 
     @cached_property
     def hosts(self) -> Indices:
-        """For each round, the outline of its face: itself, unless it goes round an island."""
-        hosts = np.arange(len(self.areas))
-        if (is_hole := (self.areas < 0) & (self.labels != OUTSIDE)).any():
+        """For each round, the outline of its face: itself, that round an island, or −1 for none."""
+        hosts = np.where(self.areas < 0, -1, np.arange(len(self.areas)))
+        if (is_hole := (hosts < 0) & (self.labels != OUTSIDE)).any():
             polygons, beside = self.polygons()
             outlines, is_outline = np.full(len(polygons) + 1, -1), (self.areas > 0) & (beside >= 0)
             outlines[beside[is_outline]] = hosts[is_outline]
-            hosts = np.where(is_hole & (outlines[beside] >= 0), outlines[beside], hosts)
+            hosts[is_hole] = outlines[beside[is_hole]]
         return hosts
+
+    @property
+    def host_labels(self) -> Indices:
+        """The label of each round's host."""
+        return np.append(self.labels, OUTSIDE)[self.hosts]
 
     def polygons(self) -> tuple[Any, Indices]:
         """The bounded faces as shapely polygons, and the one on each round's left, or −1."""

@@ -50,6 +50,7 @@ class NetworkReshaper(Reshaper[Outcome]):
             self._boundaries.require_balance(curves)
             self._surgeon.operate(curves, curves, tolerance * float(curves.curve_lengths.mean()))
         self._use(curves)
+        self._longest_collision = math.inf  # of the steps in which boundaries may collide
 
     def _use(self, curves: Curves) -> None:
         """The nodes keep each edge's energy in proportion to its cell, so they stay put here."""
@@ -65,7 +66,9 @@ class NetworkReshaper(Reshaper[Outcome]):
         """A short run is all start, in which the smallest features go. So it gets finer steps."""
         rate = self._boundaries.typical_diffusivity(start.curves) / scales.largest_area
         tolerance = self.tolerance * max(SHORT_RUN * t_end * rate, 1)
-        return scales._replace(tolerance=min(scales.tolerance, tolerance))
+        scales = scales._replace(tolerance=min(scales.tolerance, tolerance))
+        self._longest_collision = self.shortest_step(start, scales)
+        return scales
 
     def shortest_step(self, start: Start, scales: Scales) -> float:
         """A grain's area changes at about the rate Mγ, so this changes it by the tolerance."""
@@ -125,6 +128,8 @@ class NetworkReshaper(Reshaper[Outcome]):
                 cut = self._surgeon.operate(start.curves, moved, fraction * reach)
                 if cut is None or len(cut.source):
                     self._boundaries.require_balance(moved if cut is None else cut.curves)
+            if cut is not None and cut.has_collided and trial.dt > self._longest_collision:
+                raise StepError("boundaries collide within it")
             if cut is None or not len(cut.source) or self._problem.forced:
                 return cut
             energy = float(self._problem.edge_energies(moved).sum())

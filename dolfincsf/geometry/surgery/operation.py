@@ -10,12 +10,13 @@ from dolfincsf.geometry.events import Change
 from dolfincsf.geometry.faces import faces_of
 from dolfincsf.geometry.layout import layout_of
 from dolfincsf.geometry.surgery import overlaps
+from dolfincsf.geometry.surgery.claims import Claims
 from dolfincsf.geometry.surgery.contraction import Cluster, clusters, contract
 from dolfincsf.geometry.surgery.editor import Arm, Editor, TopologyError
 from dolfincsf.geometry.surgery.joining import tidy
 from dolfincsf.geometry.surgery.parting import Forces, Parter
 from dolfincsf.geometry.surgery.shrinking import spent
-from dolfincsf.geometry.vectors import Array, Indices, describe_point
+from dolfincsf.geometry.vectors import Array, Indices, describe_point, norms
 
 #: A new boundary's first length, as a fraction of the reach.
 GAP = 0.003
@@ -34,6 +35,7 @@ class Outcome(NamedTuple):
     source: Indices  # for each node, an old one near it
     changes: list[Change]
     labels: set[int]  # of the grains whose outlines were cut or joined
+    has_collided: bool = False  # boundaries have met between their ends
 
 
 class Surgeon:
@@ -57,17 +59,30 @@ class Surgeon:
                 kinds = self._settle(editor, [node], reach, None)
                 changes += [Change(kind, moved.points[node]) for kind in kinds if kind][:1]
             outcome = _finished(editor, outcome)
+        if layout_of(moved).links.is_map:
+            outcome = self._untangled(outcome, Claims(old, moved), reach)
+        if not outcome.curves.lengths.all():
+            raise TopologyError("an edge of a boundary has collapsed")
+        if not faces_of(outcome.curves).is_valid:
+            place = describe_point(first_crossing(faces_of(outcome.curves)))
+            advice = "" if layout_of(moved).links.is_map else ONLY_IN_MAPS
+            raise TopologyError(f"boundaries cross each other or a wall near {place}{advice}")
+        if outcome.curves is moved:
+            return None
+        return _with_losses(moved, old, outcome) if outcome.has_collided else outcome
+
+    def _untangled(self, outcome: Outcome, claims: Claims, reach: float) -> Outcome:
+        """A map in which nothing crosses, and no grain has more than it claims."""
         for _ in range(MENDINGS):
-            if not outcome.curves.lengths.all():
-                raise TopologyError("an edge of a boundary has collapsed")
-            if faces_of(outcome.curves).is_valid:
-                return None if outcome.curves is moved else outcome
-            if not layout_of(moved).links.is_map:
+            curves = outcome.curves
+            if not curves.lengths.all():
                 break
-            outcome = self._mended(outcome, reach)
-        place = describe_point(first_crossing(faces_of(outcome.curves)))
-        advice = "" if layout_of(moved).links.is_map else ONLY_IN_MAPS
-        raise TopologyError(f"boundaries cross each other or a wall near {place}{advice}")
+            if faces_of(curves).is_valid and not len(claims.exceeded(curves, reach)):
+                break
+            if (outcome := self._mended(outcome, claims, reach)).curves is curves:
+                break
+            outcome = outcome._replace(has_collided=True)
+        return outcome
 
     def _remove(self, editor: Editor, cluster: Cluster, reach: float) -> list[Change]:
         """Contract and part again. That is no event if it only restores what was there."""
@@ -85,12 +100,15 @@ class Surgeon:
         kind = "wall_join" if is_landing else next(filter(None, kinds), "switch")
         return [Change(kind, point, cluster.fraction)]
 
-    def _mended(self, outcome: Outcome, reach: float) -> Outcome:
+    def _mended(self, outcome: Outcome, claims: Claims, reach: float) -> Outcome:
         editor = Editor(outcome.curves)
         outcome.changes.extend(overlaps.cut_at_crossings(editor))
         outcome = _finished(editor, outcome)
+        overlaps.drop_outside(editor := Editor(outcome.curves))
+        outcome = _finished(editor, outcome)
         editor = Editor(outcome.curves)
-        self._settle(editor, overlaps.relabel(editor) + _crowded(outcome.curves), reach, None)
+        loose = overlaps.relabel(editor, claims, claims.exceeded(outcome.curves, reach))
+        self._settle(editor, loose + _crowded(outcome.curves), reach, None)
         return _finished(editor, outcome)
 
     def _settle(
@@ -120,7 +138,21 @@ def _finished(editor: Editor, before: Outcome) -> Outcome:
     if not editor.labels:
         return before
     curves, source = editor.finish()
-    return Outcome(curves, before.source[source], before.changes, before.labels | editor.labels)
+    return before._replace(
+        curves=curves, source=before.source[source], labels=before.labels | editor.labels
+    )
+
+
+def _with_losses(moved: Curves, old: Curves, outcome: Outcome) -> Outcome:
+    """With an event for each grain that mending has taken."""
+    layout, changes = layout_of(old), outcome.changes
+    lost = np.setdiff1d(faces_of(old).grain_areas[0], faces_of(outcome.curves).grain_areas[0])
+    sides, middles = layout.links.sides[layout.curve_of_edge], moved.along_edges(0.5)
+    named = np.array([each.position for each in changes if each.kind == "vanish"]).reshape(-1, 2)
+    places = np.array([middles[(sides == label).any(axis=1)].mean(axis=0) for label in lost])
+    for point in named[: len(places)]:
+        places = np.delete(places, norms(places - point).argmin(), axis=0)
+    return outcome._replace(changes=changes + [Change("vanish", place) for place in places])
 
 
 def _meetings(editor: Editor, arms: list[Arm]) -> list[tuple[int, bool]]:
