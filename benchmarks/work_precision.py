@@ -22,7 +22,7 @@ import dolfincsf as csf
 from benchmarks import surface_evolver
 from benchmarks.timing import race
 
-MINUTE, LEAST_ERROR, TIMES = 60, 1e-6, 3
+MINUTE, TIMES = 60, 3
 
 
 class Problem(NamedTuple):
@@ -34,13 +34,17 @@ class Problem(NamedTuple):
     given: np.ndarray  # the curve for adaptive steps
     t_end: float
     converged: float  # a tolerance
+    between: int  # Evolver's steps from one weeding to the next
+    stability: float  # its step, over the square of its shortest edge
 
 
 def ellipse() -> Problem:
     def on_edges(h: float) -> np.ndarray:
         return csf.curves.ellipse(round(9.69 / h), 2, 1)
 
-    return Problem("Ellipse with half-axes 2 and 1", on_edges, 0.3, on_edges(6e-4), 0.25, 1e-7)
+    return Problem(
+        "Ellipse with half-axes 2 and 1", on_edges, 0.3, on_edges(6e-4), 0.25, 1e-7, 10, 0.49
+    )
 
 
 def horse() -> Problem:
@@ -51,7 +55,9 @@ def horse() -> Problem:
     def on_edges(h: float) -> np.ndarray:
         return shapely.get_coordinates(shapely.segmentize(ring, h))[:-1]
 
-    return Problem("Silhouette of a horse, in pixels", on_edges, 2.0, on_edges(1e9), 60, 1e-6)
+    return Problem(
+        "Silhouette of a horse, in pixels", on_edges, 2.0, on_edges(1e9), 60, 2e-7, 1, 0.3
+    )
 
 
 def solved(problem: Problem, curve: np.ndarray, **control: float) -> list[Any]:
@@ -73,13 +79,14 @@ def paper(problem: Problem, level: int) -> list[Any]:
 
 
 def evolver(problem: Problem, level: int) -> list[Any]:
-    """With the proportions of its best settings in the benchmark ``evolver``."""
-    h = problem.coarsest / 1.5**level
+    """With the proportions of its best settings in the benchmark ``evolver``, where stable."""
+    h, between = problem.coarsest / 1.5**level, problem.between
     shortest = 0.42 * h
-    rounds = math.ceil(problem.t_end / (TIMES * 10 * 0.49 * shortest**2))
-    lines = surface_evolver.closed_curve(problem.on_edges(h), problem.t_end / (TIMES * 10 * rounds))
+    rounds = math.ceil(problem.t_end / (TIMES * between * problem.stability * shortest**2))
+    dt = problem.t_end / (TIMES * between * rounds)
+    lines = surface_evolver.closed_curve(problem.on_edges(h), dt)
     lines.append(f"autochop := {1.15 * h}; autochop on")
-    march = f"quiet on; {{t {shortest}; g 10}} {rounds}; quiet off"
+    march = f"quiet on; {{t {shortest}; g {between}}} {rounds}; quiet off"
     lines += [march, 'printf "TIME%d\\n", 0', surface_evolver.PRINT_EDGES] * TIMES
     states = surface_evolver.run(lines, MINUTE).split("TIME0")[1:]
     return [shapely.build_area(shapely.union_all(surface_evolver.edges_in(s))) for s in states]
@@ -99,7 +106,7 @@ def series(
         error = float(shapely.area(shapely.symmetric_difference(shapes, converged)).max()) / area
         print(f"{problem.name}, {method.__name__}: error {error:.1e}, {seconds:.3g} s", flush=True)
         yield seconds, error
-        if error < LEAST_ERROR or seconds**2 / last > MINUTE:
+        if error < 10 * problem.converged or seconds**2 / last > MINUTE:
             return
         last = seconds
 

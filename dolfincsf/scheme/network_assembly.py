@@ -10,7 +10,7 @@ from petsc4py import PETSc
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.faces import enclosed_area
 from dolfincsf.geometry.layout import ANGLE, MOBILITY, TENSION, Layout
-from dolfincsf.geometry.vectors import Array, dot, norms, rotated
+from dolfincsf.geometry.vectors import Array, cross, dot, norms, rotated
 from dolfincsf.model import symbols
 from dolfincsf.model.boundaries import wetting_energy
 from dolfincsf.model.measures import Measures
@@ -159,6 +159,12 @@ class NetworkAssembler(Assembler):
         walls, nodes, u = self._layout.walls, self._layout.sliding, u.copy()
         u[nodes] = walls.points(walls.nearest(x_old[nodes] + u[nodes])) - x_old[nodes]
         return u
+
+    def free_area(self) -> float:
+        """The most area that a curve has swept at no cost, by sliding along its old normals."""
+        layout, lag = self._layout, 0.5 - self._iteration[:, symbols.MIDWAY_INDEX]
+        swept = lag * cross(self.u[layout.tails], self.u[layout.heads])
+        return float(np.abs(layout.sums(swept)).max())
 
     def measures(self) -> Measures:
         """The integrals over all cells, with what the walls add. ``phi`` is the bound Σ τᵢ ℓᵢ."""

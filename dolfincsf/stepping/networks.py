@@ -19,6 +19,7 @@ from dolfincsf.geometry.vectors import Array, cross
 from dolfincsf.model.boundaries import wetting_energy
 from dolfincsf.model.measures import Measures
 from dolfincsf.scheme.euler import BackwardEuler, Start, StepError
+from dolfincsf.scheme.network_assembly import NetworkAssembler
 from dolfincsf.stepping import resolution
 from dolfincsf.stepping.local_error import doubling_error
 from dolfincsf.stepping.reshaping import Found, Reshaper, Trial
@@ -30,6 +31,8 @@ LARGEST_LOSS = 0.5
 ERROR_SCALE = 5
 #: The shortest step is at most this fraction of the life of a circle that the forcing balances.
 FORCED_STEP = 0.1
+#: The area, over Mγ Δt, that a curve may sweep at no cost. Collapsing grains take up to 1.4.
+FREE_AREA = 3
 #: And at most this many tolerances of the whole run, unless the map is small.
 SHORT_RUN = 10
 
@@ -122,6 +125,7 @@ class NetworkReshaper(Reshaper[Outcome]):
         reach, rise = self._reach(start, scales, trial.dt), 0.0
         if not self._problem.forced and has_slivers(start.curves, moved, reach):
             raise StepError("a grain collapses to a line")
+        self._require_paid(start, scales, trial.dt)
         # What is too costly to take early is left to the next step.
         for fraction in (1, 1 / 4, 1 / 16):
             with _raising(StepError, "{}"):
@@ -137,6 +141,15 @@ class NetworkReshaper(Reshaper[Outcome]):
             if rise <= self.tolerance * energy:
                 return cut
         raise StepError(f"a change of topology raises the energy by {rise:.3g}")
+
+    def _require_paid(self, start: Start, scales: Scales, dt: float) -> None:
+        """An end in a sharp wedge can slide far, if the step had to take the old normals."""
+        assembler = self._euler.assembler
+        assert isinstance(assembler, NetworkAssembler)
+        time = max(dt, self.shortest_step(start, scales))
+        rate = self._boundaries.typical_diffusivity(start.curves)
+        if assembler.free_area() > FREE_AREA * rate * time:
+            raise StepError("a boundary slides too far along itself")
 
     def _energy(self, curves: Curves) -> float:
         return float(self._problem.edge_energies(curves).sum()) + wetting_energy(curves)

@@ -51,6 +51,11 @@ class _Curves:
         # The distance to the fit, which is bent so that it runs into its junctions.
         gaps, taper = dot(fit - middles, normals), np.ones(len(middles))
         position, count = positions(counts), counts.repeat(counts)
+        # A node that can only move along the curve gains nothing by going far.
+        slant = np.maximum(dot(across, normals), 0.5)
+        limits = np.where(stairs.on_frame, 0, _ROUGH_LIMIT + trust * (_SMOOTH_LIMIT - _ROUGH_LIMIT))
+        unbent = middles + np.clip(gaps / slant, -limits, limits)[:, None] * across
+        taper[_put_ends_on_outline(stairs, moved, unbent, trust)] = 0
         has_ends, lasts = ~stairs.is_loop.repeat(counts), counts.cumsum() - 1
         for edge, ends, distance in (
             (lasts + 1 - counts, tails, position + 0.5),
@@ -60,9 +65,6 @@ class _Curves:
             reach = np.where(trust > 0.5, 4 * _APPROACH, _APPROACH / 2)
             gaps += has_ends * miss * np.maximum(1 - distance / np.minimum(count, reach), 0)
             taper *= np.where(has_ends, np.minimum(distance / _APPROACH, 1), 1)
-        # A node that can only move along the curve gains nothing by going far.
-        slant = np.maximum(dot(across, normals), 0.5)
-        limits = np.where(stairs.on_frame, 0, _ROUGH_LIMIT + trust * (_SMOOTH_LIMIT - _ROUGH_LIMIT))
 
         self.middles, self.across, self.limits = middles, across, limits
         self.shifts, self.mobility = np.clip(gaps / slant, -limits, limits), taper / slant
@@ -178,6 +180,23 @@ def _junctions(stairs: Staircase, fit: Array, normals: Array, trust: Array) -> A
     moved, kept = corners.copy(), stairs.is_kept
     moved[kept] += _least_in_square(matrices[kept], forces[kept], _JUNCTION_LIMIT)
     return moved
+
+
+def _put_ends_on_outline(stairs: Staircase, moved: Array, nodes: Array, trust: Array) -> Indices:
+    """Move each junction within a smooth outline between its two nodes. A kink would pin it.
+
+    Returns those nodes, which must then stay where they are.
+    """
+    (tails, _, sides), counts = stairs.edges, stairs.counts
+    is_first = positions(counts) == 0
+    is_within = stairs.is_kept[tails] & (~is_first | stairs.is_loop.repeat(counts))
+    is_smooth = (trust > 0.5) & (counts.repeat(counts) > 4 * _APPROACH) & ~stairs.on_frame
+    (after,) = np.nonzero(is_within & is_smooth & (sides[:, 1] == OUTSIDE))
+    before = after - 1 + (is_first * counts.repeat(counts))[after]
+    chords = nodes[after] - nodes[before]
+    along = dot(moved[tails[after]] - nodes[before], chords) / dot(chords, chords)
+    moved[tails[after]] = nodes[before] + along.clip(0.3, 0.7)[:, None] * chords
+    return np.concatenate([before, after])
 
 
 def _least_in_square(matrices: Array, forces: Array, limit: float) -> Array:

@@ -152,7 +152,7 @@ def _with_losses(moved: Curves, old: Curves, outcome: Outcome) -> Outcome:
     places = np.array([middles[(sides == label).any(axis=1)].mean(axis=0) for label in lost])
     for point in named[: len(places)]:
         places = np.delete(places, norms(places - point).argmin(), axis=0)
-    return outcome._replace(changes=changes + [Change("vanish", place) for place in places])
+    return outcome._replace(changes=changes + [Change("vanish", place, 0.5) for place in places])
 
 
 def _meetings(editor: Editor, arms: list[Arm]) -> list[tuple[int, bool]]:
