@@ -22,7 +22,7 @@ DOUBLING_TIP_WEIGHT, BDF_TIP_WEIGHT = 0.2, 40
 TIPS_ADD_UP_BELOW = 1e-3
 #: Where the flow only smooths, ripples and tips have this fraction of those weights. The tips'
 #: fraction grows as the tolerance falls, up to the second number.
-SMOOTHED, SMOOTHED_TIPS = 0.3, 1.5
+SMOOTHED, SMOOTHED_TIPS = 0.3, 2.5
 
 
 def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -> list[float]:
@@ -52,7 +52,7 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     ripple_weight, tip_weight = RIPPLE_WEIGHT, BDF_TIP_WEIGHT * math.sqrt(tighter)
     if scales.only_smooths:
         ripple_weight *= SMOOTHED
-        tip_weight *= min(SMOOTHED * tighter**0.75, SMOOTHED_TIPS)
+        tip_weight *= min(SMOOTHED * tighter, SMOOTHED_TIPS)
     return [doubling] + [
         max(lasting[i], ripple_weight * means[i], tip_weight * tips[i]) / (BDF_ERROR * scale)
         for i in range(1, len(errors))
