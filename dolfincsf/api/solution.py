@@ -1,5 +1,6 @@
 """A run's result as users get it, and its way to and from a folder."""
 
+import copy
 import io
 import os
 import typing
@@ -40,6 +41,13 @@ class SolveError(RuntimeError):
     def __init__(self, message: str, solution: Solution | None = None) -> None:
         super().__init__(message)
         self.solution = solution
+
+    def __reduce__(self) -> tuple[typing.Any, ...]:
+        """A pool of processes sends it back, but cannot send the anisotropy's code."""
+        solution = copy.copy(self.solution)
+        if solution is not None:
+            object.__setattr__(solution, "anisotropy", None)
+        return type(self), (str(self), solution)
 
 
 def load(folder: str | os.PathLike[str]) -> Solution:

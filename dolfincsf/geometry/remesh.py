@@ -81,7 +81,8 @@ def graded(curves: Curves, wanted: Array) -> Array:
     seam = np.where(topology.is_closed, GRADING * (lengths[first] + lengths[last]) / 2, np.inf)
     forward = np.minimum(forward, (forward[last] + seam - rise[first])[own] + rise)
     backward = np.minimum(backward, (backward[first] + seam + rise[last])[own] - rise)
-    return np.minimum(forward, backward)
+    # Beside long curves, a speck's lengths could be lost in the rounding.
+    return np.maximum(np.minimum(forward, backward), np.minimum.reduceat(wanted, first)[own])
 
 
 def is_unfit(curves: Curves, wanted: Array) -> bool:

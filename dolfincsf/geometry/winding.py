@@ -12,6 +12,9 @@ from dolfincsf.geometry import rings
 from dolfincsf.geometry.curves import Curves
 from dolfincsf.geometry.vectors import Array, Indices, dot
 
+#: A curve goes below this fraction of the least radius, since rounding may hide its motion.
+SPECK = 1e-6
+
 
 class Cut(NamedTuple):
     """A valid boundary, and how it comes from one that was moved."""
@@ -84,7 +87,8 @@ def _spent(
     lengths = curves.curve_lengths
     inward = -np.sign(curves.areas) * sums(dot(u, curves.area_gradient)) / lengths
     is_turned = sums(dot(old_tangents, curves.edges)) < 0
-    is_thin = 2 * areas / lengths < np.minimum(least_radius, max(spare_steps, 1) * inward)
+    thinnest = np.clip(max(spare_steps, 1) * inward, SPECK * least_radius, least_radius)
+    is_thin = 2 * areas / lengths < thinnest
     return is_turned | (np.sqrt(areas / np.pi) < inward / 2), is_thin
 
 

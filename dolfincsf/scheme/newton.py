@@ -71,16 +71,16 @@ class Newton:
 
     def solve(self, accuracy: Accuracy, effort: Effort = Effort.all) -> bool:
         """Start from the assembler's displacement, and leave the solution there."""
-        self._accuracy, plan = accuracy, self._plan
-        first, fallbacks = {
-            Effort.hasty: (plan.hasty[:1], [plan.hasty[1:]]),
-            Effort.some: ([plan.first], plan.fallbacks[:2]),
-            Effort.all: ([plan.first], plan.fallbacks),
-            Effort.cautious: ([], plan.fallbacks[1:]),
-        }[effort]
-        if any(map(self._run, first)):
+        self._accuracy, plan, is_hasty = accuracy, self._plan, effort is Effort.hasty
+        if effort is not Effort.cautious and self._run(plan.hasty[0] if is_hasty else plan.first):
             return True
-        for attempt in fallbacks:
+        fallbacks = {
+            Effort.hasty: [plan.hasty[1:]],
+            Effort.some: plan.fallbacks[:2],
+            Effort.all: plan.fallbacks,
+            Effort.cautious: plan.fallbacks[1:],
+        }
+        for attempt in fallbacks[effort]:
             # Not quite zero, where a node may sit on a kink of the weight.
             x_old = self._assembler.x_old
             self._assembler.u[:] = 1e-7 * (x_old[[1, -1]].mean(axis=0) - x_old)

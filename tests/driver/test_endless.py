@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 
 import pytest
 import ufl
@@ -60,3 +61,11 @@ def test_its_result_is_strict_json(tmp_path):
     csf.solve(CIRCLE, t_end=math.inf, stop=Infinity).save(tmp_path)
     manifest = json.loads((tmp_path / "result.json").read_text(), parse_constant=pytest.fail)
     assert (manifest["settings"]["t_end"], manifest["settings"]["stop"]) == (math.inf, "Infinity")
+
+
+def test_a_failure_can_be_sent_to_another_process():
+    with pytest.raises(csf.SolveError) as caught:
+        csf.solve(CIRCLE, t_end=math.inf, forcing=1.005)
+    sent = pickle.loads(pickle.dumps(caught.value))
+    assert str(sent) == str(caught.value)
+    assert sent.solution.times.tolist() == caught.value.solution.times.tolist()

@@ -11,6 +11,9 @@ from scipy.integrate import solve_ivp
 
 import dolfincsf as csf
 from dolfincsf.driver.run import Run
+from dolfincsf.geometry import winding
+from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.topology import Topology
 
 pytestmark = pytest.mark.filterwarnings("error")
 MIKULA = csf.Region(csf.curves.mikula(256))
@@ -275,3 +278,12 @@ def test_thin_rings_that_are_etched_away_need_few_nodes_and_follow_the_law():
     solution = solve(rings, t_end=1, forcing=-20)
     assert solution.area_drift < 2e-3
     assert solution.diagnostics["nodes"].max() < 60_000
+
+
+def test_a_speck_of_the_size_of_rounding_errors_goes_even_if_it_does_not_move():
+    curves = Curves(
+        np.vstack([csf.curves.circle(64), csf.curves.circle(3, 1e-14, (9, 9))]),
+        Topology.closed([64, 3]),
+    )
+    cut = winding.cut(curves, 0 * curves.points, least_radius=1e-3, spare_steps=1)
+    assert cut.curves.topology.edge_counts.tolist() == [64]

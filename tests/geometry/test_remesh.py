@@ -6,6 +6,7 @@ import pytest
 import dolfincsf as csf
 from dolfincsf.geometry import remesh
 from dolfincsf.geometry.curves import Curves
+from dolfincsf.geometry.topology import Topology
 
 
 def split(points, closed=True):
@@ -28,3 +29,9 @@ def test_a_corner_between_straight_sides_and_pinned_ends_stay():
     x, y = new.points.T
     assert np.abs((x - 2) * y).max() < 1e-15
     assert new.points[[0, 6, -1]].tolist() == [[0, 0], [2, 0], [2, 2]]
+
+
+def test_a_speck_beside_a_large_curve_keeps_positive_lengths():
+    large, speck = csf.curves.circle(64, 1e3), csf.curves.circle(8, 1e-14)
+    curves = Curves(np.vstack([large, speck]), Topology.closed([64, 8]))
+    assert remesh.graded(curves, curves.lengths).min() == curves.lengths.min()
