@@ -209,12 +209,15 @@ class ControlledSteps[C: Reshaped]:
 
     def _plan(self, dt: float, errors: list[float], limit: float, accepted: bool) -> None:
         """Choose the next method and step."""
-        most = min(0.9 / math.sqrt(limit + 1e-30), 3.0 if accepted else 0.9)
+        aim, most = (
+            self._reshaper.aim,
+            min(0.9 / math.sqrt(limit + 1e-30), 3.0 if accepted else 0.9),
+        )
         usable = max(len(self._history.ages), 1) if methods.allows_bdf(self._problem) else 1
-        self._method, factor = methods.best_next(errors[:usable], most, self._method)
+        self._method, factor = methods.best_next(errors[:usable], aim, most, self._method)
         planned, was_cut_short = self._dt, dt < self._dt and factor > 1
         self._dt = max(dt * max(factor, 0.1), self._dt if was_cut_short else 0)
-        if dt * math.sqrt(methods.AIM / (errors[0] + 1e-30)) < PLAIN_BELOW * self._plain_dt:
+        if dt * math.sqrt(aim / (errors[0] + 1e-30)) < PLAIN_BELOW * self._plain_dt:
             longest = min(max(GROWTH * dt, planned), dt * 0.9 / math.sqrt(limit + 1e-30))
             self._method, self._dt = PLAIN, min(self._plain_dt, longest)
 

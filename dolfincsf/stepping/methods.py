@@ -20,8 +20,8 @@ PLAIN = 0
 DOUBLING_COST = 1.6
 #: Changing the method loses steps, so another one must promise this many times the progress.
 SWITCH_GAIN = 1.3
-#: The next step aims for this fraction of the allowed error, and is at most this many times longer.
-AIM, GROWTH = 0.5, 2.0
+#: The next step is at most this many times longer.
+GROWTH = 2.0
 
 
 def doubled(
@@ -66,13 +66,14 @@ def allows_bdf(problem: Problem) -> bool:
     return problem.term is None and not is_split and problem.boundaries is None
 
 
-def best_next(errors: list[float], most: float, present: int) -> tuple[int, float]:
+def best_next(errors: list[float], aim: float, most: float, present: int) -> tuple[int, float]:
     """The method that should get furthest for its cost, and its step as a multiple of the last.
 
-    ``errors`` holds each method's error in the last step, as a fraction of what is allowed.
+    ``errors`` holds each method's error in the last step, as a fraction of what is allowed, and
+    the next is to have the fraction ``aim``.
     """
     factors = {
-        method: min((AIM / (error + 1e-30)) ** (1 / (method + 1)), most)
+        method: min((aim / (error + 1e-30)) ** (1 / (method + 1)), most)
         for method, error in enumerate(errors, start=DOUBLING)
     }
     progress = factors | {DOUBLING: factors[DOUBLING] / DOUBLING_COST}

@@ -34,6 +34,7 @@ class RegionReshaper(Reshaper[Cut]):
     """Cuts a region's curves after each step, and says what that means for the step's size."""
 
     changes_topology = True
+    aim = 0.6  # a mean over many curves is steadier, and 0.5 takes a quarter more steps
 
     def __init__(self, euler: BackwardEuler, curves: Curves, tolerance: float) -> None:
         super().__init__(euler, tolerance)
@@ -146,10 +147,10 @@ class RegionReshaper(Reshaper[Cut]):
             if self._problem.area is not None:
                 cut = self._with_area(cut, self._problem.area)
             # Each stretch keeps how densely it is parametrised, next to the rest of its old curve.
-            density = old.topology.cells(self._euler.rho) / old.lengths
-            density *= old.curve_lengths[old.topology.curve_of_edge]
+            density = old.topology.cells(self._euler.rho)[cut.source] / old.lengths[cut.source]
+            density *= old.curve_lengths[old.topology.curve_of_edge[cut.source]]
             topology, lengths = cut.curves.topology, cut.curves.lengths
-            cells = density[cut.source] * lengths / topology.sums(lengths)[topology.curve_of_edge]
+            cells = density * lengths / topology.sums(lengths)[topology.curve_of_edge]
             self._euler.use_mesh(topology, topology.parameter(cells + 1e-10))  # none may round to 0
             measures = self._euler.measure(cut.curves.points)
         measures.dissipation = end.measures.dissipation

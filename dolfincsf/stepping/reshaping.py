@@ -46,6 +46,8 @@ class Reshaper[C: Reshaped]:
     stays_adaptive = False
     #: How often a fixed step is halved if it fails.
     halvings = 0
+    #: An adaptive step aims for this fraction of its allowed error. With more, too many fail.
+    aim = 0.5
 
     def __init__(self, euler: BackwardEuler, tolerance: float) -> None:
         self._euler, self._problem, self.tolerance = euler, euler.problem, tolerance

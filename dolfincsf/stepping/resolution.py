@@ -96,9 +96,13 @@ def wanted_lengths(
 ) -> Array:
     """The length that each edge should have. ``flanks`` counts as further curvature."""
     own_length = curves.curve_lengths[curves.topology.curve_of_edge]
-    fewest = 32.0 if problem.is_region else 16.0  # its tolerance may be far above a speck's size
+    # A region's tolerance may be far above a speck's size.
+    fewest: Array | float = 32.0 if problem.is_region else 16.0
     if problem.is_region and problem.forced:  # a small curve may grow, by a balance of forces
-        fewest = max(fewest, 2.5 / math.sqrt(scales.tolerance))
+        fewest = np.maximum(fewest, 2.5 / math.sqrt(scales.tolerance))
+    if problem.is_region and scales.only_smooths:  # keep those that a circle will need later
+        late_sagitta = _sagitta(problem, scales) / scales.coarseness
+        fewest = np.maximum(fewest, np.sqrt(np.pi * own_length / (4 * late_sagitta)))
     longest = np.minimum(own_length / fewest, PIXELS_PER_EDGE * problem.pixel)
     steepness = _steepness(problem, t, curves, scales.thickness)
     return remesh.wanted_lengths(curves, _sagitta(problem, scales), longest, steepness + flanks)

@@ -78,7 +78,9 @@ def coarsened(problem: Problem, start: Start, stop: float, scales: Scales) -> Sc
         return scales
     horizon = FORGOTTEN * min(stop, problem.time_scale(start.curves, scales.thickness))
     early = math.sqrt(horizon / max(start.t, horizon / EARLY_COARSENESS**2))
-    coarseness = max(COARSENESS * problem.mobility_ratio, 1) * max(early, 1)
+    # A region's thickness is a mean, which overrates that of its small parts.
+    late = 1 if problem.is_region else max(COARSENESS * problem.mobility_ratio, 1)
+    coarseness = late * max(early, 1)
     return scales._replace(only_smooths=True, coarseness=coarseness)
 
 
