@@ -1,4 +1,4 @@
-"""What a tolerance buys: the miss of half the area at t = A₀/(4|W|), as a share of A₀.
+"""The error in half the area at t = A₀/(4|W|), as a fraction of A₀, for each tolerance.
 
 For outlines of your own, run ``python -m benchmarks.accuracy FILE ...``; every curve in a file is
 used, at the default tolerance.
@@ -27,7 +27,7 @@ def report(name: str, curves: list[Array], tolerance: float | None = None) -> No
             seconds.append(time.perf_counter() - start)
             misses.append(abs(solution.diagnostics["area"][-1] / area - 0.5))
         print(
-            f"{name}, {anisotropy.name}: median miss {np.median(misses):.1e}, worst "
+            f"{name}, {anisotropy.name}: median error {np.median(misses):.1e}, worst "
             f"{max(misses):.1e}; median {np.median(seconds):.2f} s, longest {max(seconds):.2f} s",
             flush=True,
         )

@@ -1,4 +1,4 @@
-"""Controlled steps beside Δt = 1e-5, at equal time error: six-fold, J = 256, to t = 0.3."""
+"""Adaptive steps beside Δt = 1e-5, at equal time error: six-fold, J = 256, to t = 0.3."""
 
 import numpy as np
 import shapely
