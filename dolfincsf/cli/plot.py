@@ -64,11 +64,11 @@ def plot(
     if not speaks():
         return DONE
     if (folder / "scan.json").exists():
-        if kind is not None or units:
+        if kind is not None:
             raise ValueError(
-                f"{folder} is a scan, so choose with --quantity and --over, not --kind or --unit."
+                f"{folder} is a scan, so choose with --quantity and --over, not --kind."
             )
-        out = _plot_scan(folder, quantity or "energy", over, out)
+        out = _plot_scan(folder, quantity or "energy", over, _units(units), out)
     else:
         if quantity is not None or over:
             raise ValueError(f"--quantity and --over are for a scan, and {folder} is not one.")
@@ -112,13 +112,12 @@ def _plot_result(folder: Path, kind: str | None, units: dict[str, str], out: Pat
     return out
 
 
-def _plot_scan(folder: Path, quantity: str, over: tuple[str, ...], out: Path | None) -> Path:
-    from dolfincsf.plots.scans import draw_scan
-    from dolfincsf.results.folder import Folder
-    from dolfincsf.results.scan_table import Table
+def _plot_scan(
+    folder: Path, quantity: str, over: tuple[str, ...], units: dict[str, str], out: Path | None
+) -> Path:
+    from dolfincsf.plots.scans import scan
 
-    table = Table.read(Folder(folder, "scan"))
-    figure = draw_scan(table.axes, table.columns(), quantity, over)
+    figure = scan(folder, quantity, over=over, units=units)
     out = out or folder / (re.sub(r"\W", "_", quantity) + ".png")
     save_figure(figure, out)
     return out

@@ -12,6 +12,7 @@ from dolfincsf.plots.growth import grain_sizes
 from dolfincsf.plots.history import diagnostics
 from dolfincsf.plots.overview import summary
 from dolfincsf.plots.plane import curves, grains
+from dolfincsf.plots.scans import scan
 from dolfincsf.plots.space import surface
 from dolfincsf.plots.wulff import anisotropy
 
@@ -23,6 +24,7 @@ __all__ = [
     "grain_sizes",
     "grains",
     "orders",
+    "scan",
     "summary",
     "surface",
 ]

@@ -1,7 +1,9 @@
 """One result of a scan: as lines over one of its keys, or as a map over two."""
 
 import itertools
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -13,6 +15,9 @@ from matplotlib.patches import Patch
 from dolfincsf.arguments import suggestion
 from dolfincsf.geometry.vectors import Array
 from dolfincsf.plots import style
+from dolfincsf.plots.units import UnitNames, Units
+from dolfincsf.results.folder import Folder
+from dolfincsf.results.scan_table import Table
 
 STATUS_COLOURS = {
     "finished": "#4477aa",
@@ -27,11 +32,31 @@ MOST_LINES, MOST_MAPS = 24, 12
 _NOT_RESULTS = ("case", "message", "remarks", "folder")
 
 
+def scan(
+    folder: str | os.PathLike[str],
+    quantity: str = "energy",
+    fig: style.Page | None = None,
+    *,
+    over: str | Sequence[str] = (),
+    units: UnitNames = None,
+) -> Figure:
+    """A result of the scan in a folder: as lines ``over`` one scanned key, or as maps over two.
+
+    ``quantity`` is ``status`` or a numeric column. By default ``over`` is the first two keys that
+    vary. ``units`` may also name a scanned key.
+    """
+    table = Table.read(Folder(Path(folder), "scan"))
+    keys = [over] if isinstance(over, str) else over
+    return draw_scan(table.axes, table.columns(), quantity, keys, fig, units)
+
+
 def draw_scan(
     axes: Mapping[str, Sequence[Any]],
     summary: Mapping[str, np.ndarray],
     quantity: str,
     over: Sequence[str] = (),
+    fig: style.Page | None = None,
+    units: UnitNames = None,
 ) -> Figure:
     """A line or a map for each combination of the keys that are not in ``over``.
 
@@ -49,7 +74,7 @@ def draw_scan(
     if len(over) > 2 or len(set(over)) < len(over):
         raise ValueError("Plot over one key, or over two different ones.")
 
-    status = summary["status"]
+    labels, status = Units(units, summary), summary["status"]
     if quantity == "status":
         values = np.array([list(STATUS_COLOURS).index(each) for each in status], dtype=float)
     else:
@@ -73,7 +98,7 @@ def draw_scan(
         )
     with matplotlib.rc_context({"text.usetex": False}):
         draw = _lines if len(over) == 1 else _maps
-        figure = draw({key: axes[key] for key in over}, layers, names, quantity)
+        page = draw(fig, {key: axes[key] for key in over}, layers, names, quantity, labels)
     notes = []
     if quantity != "status":
         if blank := int(np.isnan(values).sum()):
@@ -81,14 +106,19 @@ def draw_scan(
         early = int(np.isin(status, ["extinct", "steady", "stopped"]).sum())
         if early and quantity != "t":
             notes.append(f"{early} of {len(values)} cases ended before t_end")
-    style.set_title(figure, f"{quantity} at the end of each case", "; ".join(notes))
-    return figure
+    style.set_title(page, f"{quantity} at the end of each case", "; ".join(notes))
+    return style.figure_of(page)
 
 
 def _lines(
-    over: Mapping[str, Sequence[Any]], layers: Array, names: list[str], quantity: str
-) -> Figure:
-    figure = style.new_figure(6.5 + 2.5 * (len(layers) > 1), 4.5 + 1.5 * (len(layers) > 16))
+    fig: style.Page | None,
+    over: Mapping[str, Sequence[Any]],
+    layers: Array,
+    names: list[str],
+    quantity: str,
+    units: Units,
+) -> style.Page:
+    figure = style.page(fig, 6.5 + 2.5 * (len(layers) > 1), 4.5 + 1.5 * (len(layers) > 16))
     ax = figure.add_subplot()
     style.as_graph(ax)
     ((key, labels),) = over.items()
@@ -109,7 +139,7 @@ def _lines(
             color=style.colour_map()(i / (len(layers) - 1)) if name else style.ink(),
             label=style.plain(name) if np.isfinite(layer).any() else None,
         )
-    ax.set(xlabel=style.plain(key), ylabel=quantity)
+    ax.set(xlabel=units.label(style.plain(key), key), ylabel=units.label(quantity, quantity))
     if quantity == "status":
         shown = np.unique(layers).astype(int)
         ax.set_yticks(shown, [list(STATUS_COLOURS)[i] for i in shown])
@@ -119,11 +149,16 @@ def _lines(
 
 
 def _maps(
-    over: Mapping[str, Sequence[Any]], layers: Array, names: list[str], quantity: str
-) -> Figure:
+    fig: style.Page | None,
+    over: Mapping[str, Sequence[Any]],
+    layers: Array,
+    names: list[str],
+    quantity: str,
+    units: Units,
+) -> style.Page:
     columns = min(len(layers), 3)
     rows, scale = -(-len(layers) // columns), 1.4 if len(layers) == 1 else 1
-    figure = style.new_figure(scale * 3.8 * columns + 1.2, scale * 3.2 * rows + 0.4)
+    figure = style.page(fig, scale * 3.8 * columns + 1.2, scale * 3.2 * rows + 0.4)
     colours = None
     norm = Normalize(np.nanmin(layers), np.nanmax(layers))
     if quantity == "status":
@@ -132,7 +167,7 @@ def _maps(
     for place, (layer, name) in enumerate(zip(layers, names, strict=True), start=1):
         ax = figure.add_subplot(rows, columns, place)
         (x_edges, across), (y_edges, up) = (
-            _cells(axis, key, labels)
+            _cells(axis, units.label(style.plain(key), key), labels)
             for axis, (key, labels) in zip((ax.xaxis, ax.yaxis), over.items(), strict=True)
         )
         mesh = ax.pcolormesh(x_edges, y_edges, layer[np.ix_(across, up)].T, cmap=colours, norm=norm)
@@ -145,7 +180,7 @@ def _maps(
         ]
         figure.legend(handles=keys, loc="outside right center", frameon=False)
     else:
-        figure.colorbar(mesh, ax=figure.axes, label=quantity)
+        figure.colorbar(mesh, ax=figure.axes, label=units.label(quantity, quantity))
     return figure
 
 
@@ -167,12 +202,12 @@ def _name_ticks(axis: Any, positions: Array, labels: Sequence[Any]) -> None:
     axis.set_ticks([], minor=True)
 
 
-def _cells(axis: Any, key: str, labels: Sequence[Any]) -> tuple[Array, np.ndarray]:
+def _cells(axis: Any, name: str, labels: Sequence[Any]) -> tuple[Array, np.ndarray]:
     """The edges of a map's cells along an axis, and the order of the values on it.
 
     The cells are equal, so that no case seems to speak for a wide gap beside it.
     """
-    axis.set_label_text(style.plain(key))
+    axis.set_label_text(name)
     values, places = _numbers(labels), np.arange(len(labels) + 1.0)
     order = np.arange(len(labels)) if values is None else np.argsort(values)
     if values is not None:

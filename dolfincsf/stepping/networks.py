@@ -31,10 +31,10 @@ LARGEST_LOSS = 0.5
 ERROR_SCALE = 5
 #: The shortest step is at most this fraction of the life of a circle that the forcing balances.
 FORCED_STEP = 0.1
-#: The area, over Mγ Δt, that a curve may sweep at no cost. Collapsing grains take up to 1.4.
-FREE_AREA = 3
 #: And at most this many tolerances of the whole run, unless the map is small.
 SHORT_RUN = 10
+#: The area, over Mγ Δt, that a curve may sweep at no cost. Collapsing grains take up to 1.4.
+FREE_AREA = 3
 
 
 class NetworkReshaper(Reshaper[Outcome]):
@@ -70,7 +70,7 @@ class NetworkReshaper(Reshaper[Outcome]):
         rate = self._boundaries.typical_diffusivity(start.curves) / scales.largest_area
         tolerance = self.tolerance * max(SHORT_RUN * t_end * rate, 1)
         scales = scales._replace(tolerance=min(scales.tolerance, tolerance))
-        self._longest_collision = self.shortest_step(start, scales)
+        self._longest_collision = 1.5 * self.shortest_step(start, scales)  # new nodes alter it
         return scales
 
     def shortest_step(self, start: Start, scales: Scales) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 import dolfincsf as csf
@@ -224,3 +225,15 @@ def test_a_misspelt_choice_for_a_picture_gets_the_right_one():
         draw_scan(AXES, SUMMARY, "arae")
     with pytest.raises(ValueError, match="Did you mean 'forcing'"):
         draw_scan(AXES, SUMMARY, "area", ["forcng"])
+
+
+@pytest.mark.parametrize("over", ["forcing", ()])
+def test_a_scan_is_drawn_into_a_part_of_a_figure_with_units(over, tmp_path):
+    keys = {"forcing": [0, 1, 2], "tension": [1, 2]}
+    csf.scan({"curve": "circle", "t_end": 0.01, "dt": 0.005, "scan": keys}, tmp_path / "out")
+    figure = Figure(layout="constrained")
+    _, right = figure.subfigures(1, 2)
+    units = {"length": "µm", "forcing": "1/µm"}
+    assert csf.plots.scan(tmp_path / "out", "area", right, over=over, units=units) is figure
+    assert right.axes[0].get_xlabel() == "forcing (1/µm)"
+    assert right.axes[-1].get_ylabel() == "area (µm²)"
