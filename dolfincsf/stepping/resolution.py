@@ -13,7 +13,7 @@ from dolfincsf.scheme.euler import BackwardEuler, Start, StepError
 from dolfincsf.stepping.scales import Scales
 
 #: An edge's distance from the smooth curve, as a fraction of the tolerance.
-SPACE_ERROR = 0.14
+SPACE_ERROR = 0.135
 #: A region under a strong forcing hardly feels the error in its curvature, so it is as accurate
 #: with this many times that distance.
 FORCED_SAGITTA = 3

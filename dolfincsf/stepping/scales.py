@@ -21,7 +21,7 @@ REMNANT = 0.1
 PATCH = 240
 #: Under curvature alone, the consistent mass moves a polygon as accurately as the lumped one does
 #: with edges that stray this many times less from the smooth curve. An uneven M takes from that.
-COARSENESS = 3.2
+COARSENESS = 3.3
 #: Before this fraction of the next saved time, they may stray up to this many times more again.
 #: The flow smooths the shape's error away, and the area's has had little time to grow.
 FORGOTTEN, EARLY_COARSENESS = 0.2, 5
