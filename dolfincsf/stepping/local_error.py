@@ -23,6 +23,8 @@ TIPS_ADD_UP_BELOW = 1e-3
 #: Where the flow only smooths, ripples and tips have this fraction of those weights. The tips'
 #: fraction grows as the tolerance falls, up to the second number.
 SMOOTHED, SMOOTHED_TIPS = 0.3, 2.5
+#: There, doubling's error at the tips of long arms is no longer offset by that of the nodes.
+SMOOTHED_DOUBLING_TIP_WEIGHT = 0.6
 
 
 def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -> list[float]:
@@ -46,7 +48,8 @@ def truncation_errors(curves: Curves, u: Array, errors: Array, scales: Scales) -
     ).tolist()
 
     scale = scales.tolerance * scales.thickness
-    at_tips = DOUBLING_TIP_WEIGHT * tips[0] / (DOUBLING_ERROR * scale)
+    weight = SMOOTHED_DOUBLING_TIP_WEIGHT if scales.only_smooths else DOUBLING_TIP_WEIGHT
+    at_tips = weight * tips[0] / (DOUBLING_ERROR * scale)
     doubling = max(doubling_error(means[0], motion, scales), at_tips)
     tighter = max(TIPS_ADD_UP_BELOW / scales.tolerance, 1)
     ripple_weight, tip_weight = RIPPLE_WEIGHT, BDF_TIP_WEIGHT * math.sqrt(tighter)

@@ -19,8 +19,8 @@ SPACE_ERROR = 0.135
 FORCED_SAGITTA = 3
 #: The most pixels of a gridded weight that an edge may span.
 PIXELS_PER_EDGE = 4
-#: The weight of a tip's flanks. With 2, thin shapes miss the area law by over a tolerance.
-FLANK_WEIGHT = 2.6
+#: The weight of a tip's flanks. With none, long arms miss the area law by 2.5 tolerances.
+FLANK_WEIGHT = 2.3
 MOST_NODES = 1_000_000
 #: In a network, the square of the angle at a node is at most this many tolerances, since the error
 #: of a grain's dA/dt goes with it. But no edge need be shorter than this fraction of the reach.
