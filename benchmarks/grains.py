@@ -1,11 +1,10 @@
 """The cost of 1,000 and 10,000 Voronoi grains that coarsen until half are left."""
 
-import multiprocessing
 import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
 
 import dolfincsf as csf
+from benchmarks.timing import compare_sizes
 
 COUNTS = (1000, 10_000)
 
@@ -29,11 +28,4 @@ def coarsen(count: int) -> tuple[float, str]:
 
 
 def main() -> None:
-    costs = []
-    for count in COUNTS:
-        # A new process, for its own peak memory.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            seconds, report = fresh.submit(coarsen, count).result()
-        costs.append(seconds)
-        print(report, flush=True)
-    print(f"{COUNTS[1] // COUNTS[0]}× the grains cost {costs[1] / costs[0]:.1f}× as much")
+    compare_sizes(coarsen, COUNTS, "grains")

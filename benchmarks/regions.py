@@ -4,15 +4,14 @@ Both numbers of seeds run to the same time, by which they are one part. Stopping
 would let the one most distant seed decide how long each run is.
 """
 
-import multiprocessing
 import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import shapely
 
 import dolfincsf as csf
+from benchmarks.timing import compare_sizes
 
 COUNTS, FORCING, T_END = (100, 1000), 100, 0.009
 
@@ -54,12 +53,5 @@ def specks() -> None:
 
 
 def main() -> None:
-    costs = []
-    for count in COUNTS:
-        # A new process, for its own peak memory.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            seconds, report = fresh.submit(grow, count).result()
-        costs.append(seconds)
-        print(report, flush=True)
-    print(f"{COUNTS[1] // COUNTS[0]}× the seeds cost {costs[1] / costs[0]:.1f}× as much")
+    compare_sizes(grow, COUNTS, "seeds")
     specks()

@@ -38,7 +38,7 @@ _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".eps")
     "units",
     multiple=True,
     metavar="QUANTITY=UNIT",
-    help="For a result: a unit for the labels, as in length=µm.",
+    help="A unit for the labels, as in length=µm.",
 )
 @click.option(
     "--out",

@@ -116,7 +116,9 @@ class Faces:
         """For each chain, which of the rounds' ``labels`` covers the most of either bank."""
         chains, lengths = self.layout.walls.chain[self.piece_segments], norms(self._piece_edges)
         groups = 2 * chains[:, None] + (0, 1)
-        found = majorities(groups.ravel(), labels[self.rounds[self.end_count :]], lengths.repeat(2))
+        found = _majorities(
+            groups.ravel(), labels[self.rounds[self.end_count :]], lengths.repeat(2)
+        )
         return found.reshape(-1, 2)
 
     @cached_property
@@ -217,7 +219,7 @@ def enclosed_area(curves: Curves) -> float:
     return float(areas[is_right | is_all].sum())
 
 
-def majorities(groups: Indices, labels: Indices, weights: Array) -> Indices:
+def _majorities(groups: Indices, labels: Indices, weights: Array) -> Indices:
     """For each group that has members, in their order, the label with the most weight in it."""
     pairs, own = np.unique(np.column_stack([groups, labels]), axis=0, return_inverse=True)
     order = np.lexsort((np.bincount(own.ravel(), weights, len(pairs)), pairs[:, 0]))

@@ -102,7 +102,9 @@ class Assembler:
     def load(self, x_old: Array, t: float, dt: float, u: Array | None = None) -> None:
         """Put the old curves, the step's numbers and a displacement into the form."""
         self._motion.fill(0)
-        self.x_old[:], self._old = x_old, Curves(x_old, self._mesh.topology)
+        self.x_old[:] = x_old
+        if self._angles:  # only its lookups need the old edges
+            self._old = Curves(x_old, self._mesh.topology)
         numbers = (dt, t, t + dt, self._problem.constant_forcing, 0, self._problem.orientation, 0)
         self.step[:] = (*numbers, *x_old[0].tolist(), not self.is_lumped)
         if self._grid or self._angles:
